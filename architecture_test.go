@@ -9,8 +9,8 @@ import (
 
 // order lists the packages from the top down. Imports point down it, never up.
 var order = strings.Fields(`cmd/pca-ad cmd/pca-ad/cli compare/paper compare/slurm compare/report compare
-	start sweep optimizers graph pca/measure internal/network pca/mpo pca/dataset pca/automaton
-	internal/transfer internal/gauge internal/trellis internal/kernel`)
+	start sweep optimizers graph pca/measure internal/engine/network pca/mpo pca/dataset pca/automaton
+	internal/engine/transfer internal/engine/gauge internal/engine/trellis internal/engine/kernel`)
 
 func TestImportsPointDown(t *testing.T) {
 	output, err := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .Deps " "}}`, "./...").Output()

@@ -14,7 +14,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/pca-ad/pca-ad/internal/kernel"
+	"github.com/pca-ad/pca-ad/internal/engine/kernel"
 )
 
 var table = []struct {

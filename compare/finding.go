@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/pca-ad/pca-ad/internal/words"
+	"github.com/pca-ad/pca-ad/internal/display/words"
 	"github.com/pca-ad/pca-ad/pca/measure"
 )
 

@@ -9,7 +9,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/pca-ad/pca-ad/internal/atomicfile"
+	"github.com/pca-ad/pca-ad/internal/files/atomicfile"
 	"github.com/pca-ad/pca-ad/pca/dataset"
 	"github.com/pca-ad/pca-ad/pca/mpo"
 )

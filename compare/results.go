@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pca-ad/pca-ad/internal/words"
+	"github.com/pca-ad/pca-ad/internal/display/words"
 	"github.com/pca-ad/pca-ad/optimizers"
 )
 

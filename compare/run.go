@@ -4,7 +4,7 @@ import (
 	"os"
 	"runtime"
 
-	"github.com/pca-ad/pca-ad/internal/kernel"
+	"github.com/pca-ad/pca-ad/internal/engine/kernel"
 	"github.com/pca-ad/pca-ad/internal/machine"
 	"github.com/pca-ad/pca-ad/optimizers"
 	"github.com/pca-ad/pca-ad/pca/measure"

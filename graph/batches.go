@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/pca-ad/pca-ad/internal/network"
+	"github.com/pca-ad/pca-ad/internal/engine/network"
 	"github.com/pca-ad/pca-ad/internal/random"
 	"github.com/pca-ad/pca-ad/pca/dataset"
 )

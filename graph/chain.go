@@ -7,9 +7,9 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
-	"github.com/pca-ad/pca-ad/internal/kernel"
-	"github.com/pca-ad/pca-ad/internal/network"
-	"github.com/pca-ad/pca-ad/internal/trellis"
+	"github.com/pca-ad/pca-ad/internal/engine/kernel"
+	"github.com/pca-ad/pca-ad/internal/engine/network"
+	"github.com/pca-ad/pca-ad/internal/engine/trellis"
 )
 
 // layout describes a node's flat value as two matrices: the inputs', then the pairs'.

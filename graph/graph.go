@@ -25,7 +25,7 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
-	"github.com/pca-ad/pca-ad/internal/network"
+	"github.com/pca-ad/pca-ad/internal/engine/network"
 	"github.com/pca-ad/pca-ad/pca/dataset"
 	"github.com/pca-ad/pca-ad/pca/mpo"
 )

@@ -11,7 +11,7 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
-	"github.com/pca-ad/pca-ad/internal/kernel"
+	"github.com/pca-ad/pca-ad/internal/engine/kernel"
 )
 
 // layer is a custom gorgonia operation on float64 values. It owns its output, so running it

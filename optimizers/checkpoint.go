@@ -9,8 +9,8 @@ import (
 	"io"
 	"os"
 
-	"github.com/pca-ad/pca-ad/internal/atomicfile"
-	"github.com/pca-ad/pca-ad/internal/npy"
+	"github.com/pca-ad/pca-ad/internal/files/atomicfile"
+	"github.com/pca-ad/pca-ad/internal/files/npy"
 	"github.com/pca-ad/pca-ad/pca/measure"
 	"github.com/pca-ad/pca-ad/pca/mpo"
 )

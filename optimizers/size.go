@@ -2,7 +2,7 @@ package optimizers
 
 import (
 	"github.com/pca-ad/pca-ad/graph"
-	"github.com/pca-ad/pca-ad/internal/network"
+	"github.com/pca-ad/pca-ad/internal/engine/network"
 )
 
 // Size describes a problem before its data exists, so that its memory can be estimated.

@@ -4,8 +4,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/pca-ad/pca-ad/internal/kernel"
-	"github.com/pca-ad/pca-ad/internal/transfer"
+	"github.com/pca-ad/pca-ad/internal/engine/kernel"
+	"github.com/pca-ad/pca-ad/internal/engine/transfer"
 )
 
 // unseen is the eigenvalue of a group's Gram matrix below which a direction has no data.

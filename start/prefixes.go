@@ -1,10 +1,10 @@
 package start
 
 import (
-	"github.com/pca-ad/pca-ad/internal/gauge"
-	"github.com/pca-ad/pca-ad/internal/kernel"
-	"github.com/pca-ad/pca-ad/internal/transfer"
-	"github.com/pca-ad/pca-ad/internal/trellis"
+	"github.com/pca-ad/pca-ad/internal/engine/gauge"
+	"github.com/pca-ad/pca-ad/internal/engine/kernel"
+	"github.com/pca-ad/pca-ad/internal/engine/transfer"
+	"github.com/pca-ad/pca-ad/internal/engine/trellis"
 )
 
 // prefixes holds, for each of some strings, the product of its matrices so far. Unlike a

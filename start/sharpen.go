@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"slices"
 
-	"github.com/pca-ad/pca-ad/internal/gauge"
+	"github.com/pca-ad/pca-ad/internal/engine/gauge"
 	"github.com/pca-ad/pca-ad/pca/automaton"
 	"github.com/pca-ad/pca-ad/pca/dataset"
 	"github.com/pca-ad/pca-ad/pca/mpo"

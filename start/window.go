@@ -8,10 +8,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/pca-ad/pca-ad/internal/gauge"
-	"github.com/pca-ad/pca-ad/internal/kernel"
+	"github.com/pca-ad/pca-ad/internal/engine/gauge"
+	"github.com/pca-ad/pca-ad/internal/engine/kernel"
+	"github.com/pca-ad/pca-ad/internal/engine/transfer"
 	"github.com/pca-ad/pca-ad/internal/machine"
-	"github.com/pca-ad/pca-ad/internal/transfer"
 	"github.com/pca-ad/pca-ad/pca/automaton"
 	"github.com/pca-ad/pca-ad/pca/dataset"
 	"github.com/pca-ad/pca-ad/pca/mpo"

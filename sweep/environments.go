@@ -3,10 +3,10 @@ package sweep
 import (
 	"slices"
 
-	"github.com/pca-ad/pca-ad/internal/gauge"
-	"github.com/pca-ad/pca-ad/internal/network"
-	"github.com/pca-ad/pca-ad/internal/transfer"
-	"github.com/pca-ad/pca-ad/internal/trellis"
+	"github.com/pca-ad/pca-ad/internal/engine/gauge"
+	"github.com/pca-ad/pca-ad/internal/engine/network"
+	"github.com/pca-ad/pca-ad/internal/engine/transfer"
+	"github.com/pca-ad/pca-ad/internal/engine/trellis"
 	"github.com/pca-ad/pca-ad/optimizers"
 	"github.com/pca-ad/pca-ad/pca/dataset"
 	"github.com/pca-ad/pca-ad/pca/mpo"

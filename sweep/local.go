@@ -6,11 +6,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/pca-ad/pca-ad/internal/gauge"
-	"github.com/pca-ad/pca-ad/internal/kernel"
-	"github.com/pca-ad/pca-ad/internal/network"
-	"github.com/pca-ad/pca-ad/internal/parallel"
-	"github.com/pca-ad/pca-ad/internal/transfer"
+	"github.com/pca-ad/pca-ad/internal/engine/gauge"
+	"github.com/pca-ad/pca-ad/internal/engine/kernel"
+	"github.com/pca-ad/pca-ad/internal/engine/network"
+	"github.com/pca-ad/pca-ad/internal/engine/parallel"
+	"github.com/pca-ad/pca-ad/internal/engine/transfer"
 )
 
 const (

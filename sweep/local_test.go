@@ -6,9 +6,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
-	"github.com/pca-ad/pca-ad/internal/network"
+	"github.com/pca-ad/pca-ad/internal/engine/network"
+	"github.com/pca-ad/pca-ad/internal/engine/trellis"
 	"github.com/pca-ad/pca-ad/internal/testkit"
-	"github.com/pca-ad/pca-ad/internal/trellis"
 	"github.com/pca-ad/pca-ad/optimizers"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/pca-ad/pca-ad/internal/figure"
+	"github.com/pca-ad/pca-ad/internal/display/figure"
 	"github.com/pca-ad/pca-ad/pca/measure"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pca-ad/pca-ad/internal/page"
+	"github.com/pca-ad/pca-ad/internal/display/page"
 	"github.com/pca-ad/pca-ad/pca/measure"
 )
 

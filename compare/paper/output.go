@@ -8,10 +8,10 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/pca-ad/pca-ad/internal/atomicfile"
-	"github.com/pca-ad/pca-ad/internal/figure"
-	"github.com/pca-ad/pca-ad/internal/page"
-	"github.com/pca-ad/pca-ad/internal/sheet"
+	"github.com/pca-ad/pca-ad/internal/display/figure"
+	"github.com/pca-ad/pca-ad/internal/display/page"
+	"github.com/pca-ad/pca-ad/internal/files/atomicfile"
+	"github.com/pca-ad/pca-ad/internal/files/sheet"
 )
 
 // format is the version of claims.json. It rises when a field changes its meaning.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/pca-ad/pca-ad/compare"
-	"github.com/pca-ad/pca-ad/internal/figure"
+	"github.com/pca-ad/pca-ad/internal/display/figure"
 	"github.com/pca-ad/pca-ad/pca/measure"
 )
 

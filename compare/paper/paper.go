@@ -16,7 +16,7 @@ import (
 	"strings"
 
 	"github.com/pca-ad/pca-ad/compare"
-	"github.com/pca-ad/pca-ad/internal/figure"
+	"github.com/pca-ad/pca-ad/internal/display/figure"
 )
 
 // mostSeeds keeps all runs within compare.MaxTasks.

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/pca-ad/pca-ad/compare"
-	"github.com/pca-ad/pca-ad/internal/page/pagetest"
+	"github.com/pca-ad/pca-ad/internal/display/page/pagetest"
 	"github.com/pca-ad/pca-ad/internal/random"
 	"github.com/pca-ad/pca-ad/internal/testkit"
 	"github.com/pca-ad/pca-ad/pca/mpo"

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/pca-ad/pca-ad/compare"
-	"github.com/pca-ad/pca-ad/internal/page"
+	"github.com/pca-ad/pca-ad/internal/display/page"
 	"github.com/pca-ad/pca-ad/optimizers"
 	"github.com/pca-ad/pca-ad/pca/automaton"
 	"github.com/pca-ad/pca-ad/pca/measure"

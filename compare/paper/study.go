@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/pca-ad/pca-ad/compare"
-	"github.com/pca-ad/pca-ad/internal/page"
+	"github.com/pca-ad/pca-ad/internal/display/page"
 	"github.com/pca-ad/pca-ad/optimizers"
 	"github.com/pca-ad/pca-ad/pca/measure"
 )

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pca-ad/pca-ad/internal/figure"
+	"github.com/pca-ad/pca-ad/internal/display/figure"
+	"github.com/pca-ad/pca-ad/internal/display/spacetime"
 	"github.com/pca-ad/pca-ad/internal/random"
-	"github.com/pca-ad/pca-ad/internal/spacetime"
 	"github.com/pca-ad/pca-ad/pca/automaton"
 	"github.com/pca-ad/pca-ad/pca/measure"
 )

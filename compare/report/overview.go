@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/pca-ad/pca-ad/compare"
-	"github.com/pca-ad/pca-ad/internal/figure"
+	"github.com/pca-ad/pca-ad/internal/display/figure"
 )
 
 // overview has a row for each case, with each optimizer's time to target. Many cases are split

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/pca-ad/pca-ad/compare"
-	"github.com/pca-ad/pca-ad/internal/figure"
-	"github.com/pca-ad/pca-ad/internal/page"
+	"github.com/pca-ad/pca-ad/internal/display/figure"
+	"github.com/pca-ad/pca-ad/internal/display/page"
 )
 
 // These keep a page readable, and quick to make, however large the grid.

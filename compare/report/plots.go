@@ -5,7 +5,7 @@ import (
 
 	"github.com/pca-ad/pca-ad/compare"
 	"github.com/pca-ad/pca-ad/graph"
-	"github.com/pca-ad/pca-ad/internal/figure"
+	"github.com/pca-ad/pca-ad/internal/display/figure"
 	"github.com/pca-ad/pca-ad/pca/measure"
 )
 

@@ -11,8 +11,8 @@ import (
 	"slices"
 
 	"github.com/pca-ad/pca-ad/compare"
-	"github.com/pca-ad/pca-ad/internal/atomicfile"
-	"github.com/pca-ad/pca-ad/internal/figure"
+	"github.com/pca-ad/pca-ad/internal/display/figure"
+	"github.com/pca-ad/pca-ad/internal/files/atomicfile"
 )
 
 // format is the version of results.json. It rises when a field changes its meaning.

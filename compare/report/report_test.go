@@ -12,7 +12,7 @@ import (
 
 	"github.com/pca-ad/pca-ad/compare"
 	"github.com/pca-ad/pca-ad/graph"
-	"github.com/pca-ad/pca-ad/internal/page/pagetest"
+	"github.com/pca-ad/pca-ad/internal/display/page/pagetest"
 	"github.com/pca-ad/pca-ad/internal/testkit"
 	"github.com/pca-ad/pca-ad/optimizers"
 )

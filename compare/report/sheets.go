@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/pca-ad/pca-ad/compare"
-	"github.com/pca-ad/pca-ad/internal/sheet"
+	"github.com/pca-ad/pca-ad/internal/files/sheet"
 )
 
 // caseColumns names the fields of caseFields.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/pca-ad/pca-ad/compare"
 	"github.com/pca-ad/pca-ad/graph"
-	"github.com/pca-ad/pca-ad/internal/page"
+	"github.com/pca-ad/pca-ad/internal/display/page"
 	"github.com/pca-ad/pca-ad/pca/measure"
 )
 

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/pca-ad/pca-ad/compare"
-	"github.com/pca-ad/pca-ad/internal/figure"
+	"github.com/pca-ad/pca-ad/internal/display/figure"
 	"github.com/pca-ad/pca-ad/optimizers"
 	"github.com/pca-ad/pca-ad/pca/measure"
 )

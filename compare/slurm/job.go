@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/pca-ad/pca-ad/compare"
-	"github.com/pca-ad/pca-ad/internal/atomicfile"
+	"github.com/pca-ad/pca-ad/internal/files/atomicfile"
 )
 
 const (

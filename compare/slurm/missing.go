@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/pca-ad/pca-ad/compare"
-	"github.com/pca-ad/pca-ad/internal/words"
+	"github.com/pca-ad/pca-ad/internal/display/words"
 )
 
 // shownMissing bounds the missing runs that are noted. The file lists them all.

@@ -8,8 +8,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/pca-ad/pca-ad/internal/atomicfile"
-	"github.com/pca-ad/pca-ad/internal/words"
+	"github.com/pca-ad/pca-ad/internal/display/words"
+	"github.com/pca-ad/pca-ad/internal/files/atomicfile"
 )
 
 // script is a job's batch script. It has no #SBATCH lines, whose quoting is not the shell's.

@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/pca-ad/pca-ad/compare"
+	"github.com/pca-ad/pca-ad/internal/display/words"
 	"github.com/pca-ad/pca-ad/internal/testkit"
-	"github.com/pca-ad/pca-ad/internal/words"
 )
 
 func TestWithoutSbatch(t *testing.T) {

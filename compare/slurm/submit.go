@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/pca-ad/pca-ad/compare"
-	"github.com/pca-ad/pca-ad/internal/words"
+	"github.com/pca-ad/pca-ad/internal/display/words"
 )
 
 // jobID finds "id" or "id;cluster" among whatever else a site's sbatch prints.

@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/pca-ad/pca-ad/compare"
+	"github.com/pca-ad/pca-ad/internal/display/words"
 	"github.com/pca-ad/pca-ad/internal/machine"
-	"github.com/pca-ad/pca-ad/internal/words"
 )
 
 // Work makes the unfinished runs of one array task, and saves each as it ends. The path is the

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pca-ad/pca-ad/internal/npy/npytest"
+	"github.com/pca-ad/pca-ad/internal/files/npy/npytest"
 	"github.com/pca-ad/pca-ad/pca/dataset"
 )
 

@@ -11,7 +11,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
-	"github.com/pca-ad/pca-ad/internal/npy/npytest"
+	"github.com/pca-ad/pca-ad/internal/files/npy/npytest"
 	"github.com/pca-ad/pca-ad/pca/dataset"
 )
 

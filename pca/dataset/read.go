@@ -11,7 +11,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/pca-ad/pca-ad/internal/datafile"
+	"github.com/pca-ad/pca-ad/internal/files/datafile"
 	"github.com/pca-ad/pca-ad/pca/automaton"
 )
 

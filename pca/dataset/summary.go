@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/pca-ad/pca-ad/internal/datafile"
-	"github.com/pca-ad/pca-ad/internal/words"
+	"github.com/pca-ad/pca-ad/internal/display/words"
+	"github.com/pca-ad/pca-ad/internal/files/datafile"
 )
 
 const (

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/pca-ad/pca-ad/internal/datafile"
-	"github.com/pca-ad/pca-ad/internal/npy"
+	"github.com/pca-ad/pca-ad/internal/files/datafile"
+	"github.com/pca-ad/pca-ad/internal/files/npy"
 )
 
 // WriteCSV writes a line for each pair under the header input,output,count, or under

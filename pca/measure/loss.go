@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/pca-ad/pca-ad/internal/gauge"
-	"github.com/pca-ad/pca-ad/internal/network"
-	"github.com/pca-ad/pca-ad/internal/trellis"
+	"github.com/pca-ad/pca-ad/internal/engine/gauge"
+	"github.com/pca-ad/pca-ad/internal/engine/network"
+	"github.com/pca-ad/pca-ad/internal/engine/trellis"
 	"github.com/pca-ad/pca-ad/pca/automaton"
 	"github.com/pca-ad/pca-ad/pca/dataset"
 	"github.com/pca-ad/pca-ad/pca/mpo"

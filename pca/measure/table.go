@@ -3,7 +3,7 @@ package measure
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/pca-ad/pca-ad/internal/gauge"
+	"github.com/pca-ad/pca-ad/internal/engine/gauge"
 	"github.com/pca-ad/pca-ad/pca/mpo"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/pca-ad/pca-ad/internal/gauge"
+	"github.com/pca-ad/pca-ad/internal/engine/gauge"
 	"github.com/pca-ad/pca-ad/pca/automaton"
 )
 

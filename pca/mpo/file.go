@@ -7,9 +7,9 @@ import (
 	"os"
 	"strings"
 
-	"github.com/pca-ad/pca-ad/internal/atomicfile"
-	"github.com/pca-ad/pca-ad/internal/gauge"
-	"github.com/pca-ad/pca-ad/internal/npy"
+	"github.com/pca-ad/pca-ad/internal/engine/gauge"
+	"github.com/pca-ad/pca-ad/internal/files/atomicfile"
+	"github.com/pca-ad/pca-ad/internal/files/npy"
 	"github.com/pca-ad/pca-ad/pca/automaton"
 )
 

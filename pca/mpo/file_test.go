@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/pca-ad/pca-ad/internal/npy"
+	"github.com/pca-ad/pca-ad/internal/files/npy"
 	"github.com/pca-ad/pca-ad/internal/testkit"
 	"github.com/pca-ad/pca-ad/pca/mpo"
 )

@@ -8,7 +8,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pca-ad/pca-ad/internal/gauge"
+	"github.com/pca-ad/pca-ad/internal/engine/gauge"
 	"github.com/pca-ad/pca-ad/pca/automaton"
 )
 

@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pca-ad/pca-ad/internal/gauge"
-	"github.com/pca-ad/pca-ad/internal/kernel"
-	"github.com/pca-ad/pca-ad/internal/transfer"
-	"github.com/pca-ad/pca-ad/internal/trellis"
+	"github.com/pca-ad/pca-ad/internal/engine/gauge"
+	"github.com/pca-ad/pca-ad/internal/engine/kernel"
+	"github.com/pca-ad/pca-ad/internal/engine/transfer"
+	"github.com/pca-ad/pca-ad/internal/engine/trellis"
 	"github.com/pca-ad/pca-ad/pca/automaton"
 )
 

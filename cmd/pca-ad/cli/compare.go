@@ -14,7 +14,7 @@ import (
 	"github.com/pca-ad/pca-ad/compare"
 	"github.com/pca-ad/pca-ad/compare/report"
 	"github.com/pca-ad/pca-ad/graph"
-	"github.com/pca-ad/pca-ad/internal/words"
+	"github.com/pca-ad/pca-ad/internal/display/words"
 	"github.com/pca-ad/pca-ad/optimizers"
 	"github.com/pca-ad/pca-ad/pca/automaton"
 	"github.com/pca-ad/pca-ad/pca/mpo"

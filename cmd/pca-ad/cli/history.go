@@ -4,7 +4,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/pca-ad/pca-ad/internal/sheet"
+	"github.com/pca-ad/pca-ad/internal/files/sheet"
 	"github.com/pca-ad/pca-ad/optimizers"
 	"github.com/pca-ad/pca-ad/pca/measure"
 	"github.com/pca-ad/pca-ad/pca/mpo"

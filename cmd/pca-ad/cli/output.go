@@ -12,7 +12,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"github.com/pca-ad/pca-ad/internal/atomicfile"
+	"github.com/pca-ad/pca-ad/internal/files/atomicfile"
 	"github.com/pca-ad/pca-ad/pca/measure"
 	"github.com/pca-ad/pca-ad/pca/mpo"
 )

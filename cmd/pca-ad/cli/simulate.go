@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pca-ad/pca-ad/internal/display/spacetime"
 	"github.com/pca-ad/pca-ad/internal/machine"
 	"github.com/pca-ad/pca-ad/internal/random"
-	"github.com/pca-ad/pca-ad/internal/spacetime"
 	"github.com/pca-ad/pca-ad/pca/automaton"
 	"github.com/pca-ad/pca-ad/pca/mpo"
 )

@@ -1,0 +1,70 @@
+// Package page lays out tables and figures as one HTML file that needs no script and no network,
+// and tables as text for a terminal.
+package page
+
+import (
+	_ "embed"
+	"fmt"
+	"html/template"
+	"io"
+
+	"github.com/pca-ad/pca-ad/compare"
+	"github.com/pca-ad/pca-ad/internal/display/figure"
+	"github.com/pca-ad/pca-ad/internal/files/atomicfile"
+)
+
+//go:embed page.html
+var layout string
+
+// Page is a document. Every string in it is plain text.
+type Page struct {
+	Title    string
+	Lead     string // the outcome in a sentence
+	Warnings []string
+	Sections []Section
+	// The page ends with what made it, and with links to files beside it.
+	Command  string
+	Machines []string
+	Files    []string
+}
+
+// Section shows its parts in this order. All are optional.
+type Section struct {
+	Heading string
+	Text    []string
+	Tables  []Table
+	Notes   []string
+	Figures []figure.Figure
+}
+
+// Write writes the page as HTML.
+func (p Page) Write(w io.Writer) error {
+	parsed, err := template.New("page").Funcs(template.FuncMap{
+		"svg": func(panel figure.Panel) template.HTML { return template.HTML(panel.SVG()) },
+	}).Parse(layout)
+	if err != nil {
+		return err
+	}
+	return parsed.Execute(w, p)
+}
+
+// Save writes the page to a file.
+func (p Page) Save(path string) error { return atomicfile.Write(path, p.Write) }
+
+// Machines describes each machine that made some of the runs, up to a number that stays readable.
+func Machines(runs []compare.Run) (lines []string) {
+	const most = 8
+	seen := map[compare.Machine]bool{}
+	for i := range runs {
+		m := runs[i].Machine
+		if !seen[m] && len(lines) < most {
+			lines = append(lines, fmt.Sprintf("%s: %s, %s kernels, threads %d, jobs %d; pca-ad %s, %s",
+				m.Host, m.Processor, m.Kernel, m.Threads, m.Jobs, m.Version, m.Go))
+		}
+		seen[m] = true
+	}
+	if len(seen) > most {
+		lines = append(lines, fmt.Sprintf("and %d more", len(seen)-most))
+	}
+	return lines
+}

@@ -1,0 +1,23 @@
+package page_test
+
+import (
+	"fmt"
+
+	"github.com/pca-ad/pca-ad/internal/display/page"
+	"github.com/pca-ad/pca-ad/pca/measure"
+)
+
+func ExampleTable_Text() {
+	table := page.Table{Head: []string{"name", "value"}}
+	for i, value := range []measure.Value{0.012345, 99.7, 12345.6, 3e77, measure.Missing()} {
+		table.Rows = append(table.Rows, []string{fmt.Sprint("é\n", i), page.Number(value, 2)})
+	}
+	fmt.Print(table.Text("| "))
+	// Output:
+	// | name  value
+	// | é 0   0.012
+	// | é 1   100
+	// | é 2   12346
+	// | é 3   3e+77
+	// | é 4   -
+}

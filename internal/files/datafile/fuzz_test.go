@@ -1,0 +1,89 @@
+package datafile
+
+import (
+	"archive/zip"
+	"bytes"
+	"compress/gzip"
+	"image"
+	"image/png"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/pca-ad/pca-ad/internal/files/npy/npytest"
+)
+
+// fuzz checks what Read promises of any file: valid steps that agree with the report, or a
+// short error.
+func fuzz(f *testing.F, seeds ...string) {
+	for _, seed := range seeds {
+		f.Add([]byte(seed), false)
+		f.Add([]byte(seed), true)
+	}
+	f.Fuzz(func(t *testing.T, file []byte, trajectory bool) {
+		steps := 0
+		report, err := Read(bytes.NewReader(file), trajectory, func(input, output []uint8, weight float64) error {
+			if len(input) == 0 || len(input) != len(output) || slices.Max(input) > 1 || slices.Max(output) > 1 ||
+				!(weight >= 0) || math.IsInf(weight, 0) {
+				t.Fatalf("visited %v, %v, %v", input, output, weight)
+			}
+			steps++
+			return nil
+		})
+		if err != nil && (strings.Count(err.Error(), "\n") > 1 || len(err.Error()) > 600) {
+			t.Errorf("a long error: %v", err)
+		}
+		if err == nil && (steps == 0 || steps != report.Rows-report.Runs) {
+			t.Errorf("%d steps, and the report %+v", steps, report)
+		}
+	})
+}
+
+func FuzzText(f *testing.F) {
+	fuzz(f,
+		"title\n\ninput,output,count\r\n001,011,2\r\n\"=\"\"001\"\"\",'111,1e0\n",
+		"sep=;\n;x1;x2;y1;y2;frequency\n0;0;1;1;0;0,25\n1;1,0;TRUE;0;0;75%\n",
+		"# input output\n01 10\n",
+		"\"V1\" \"V2\"\n\"1\" 0 1\n\"2\" 1 1\n",
+		"run,t,state\na,0,\"[0, 1]\"\na,1,0 1\nb,0,11\n",
+		",0,1,2\n0,1,0,1\n1,0,0,1\n",
+		"0,001,011\n1,101,1.01E+19\n2,#N/A,1\n",
+		"1.0e+00 0.0e+00\n# note\n0 1\n\n1 1\n",
+		"#\n# drawn\n.##.\n#..#\n",
+		"  *\n * *\n     \n*   *\n",
+		"\xff\xfe0\x001\x00\r\x001\x001\x00",
+	)
+}
+
+func FuzzLists(f *testing.F) {
+	fuzz(f, "(* c *){{1, 0}, {0, 1}}", "// c\n[[[0,1],[true,1.0]],[[1],[0]]]", `["01", '10']`, "[0 1]\n[\"1\" 1]\n\n[0 ... 1]", `{"a": [[1]]}`)
+}
+
+func FuzzPictures(f *testing.F) {
+	picture := image.NewGray(image.Rect(0, 0, 4, 4))
+	copy(picture.Pix, "\xff\xff\x00\x00\xff\xff")
+	var file bytes.Buffer
+	if err := png.Encode(&file, picture); err != nil {
+		f.Fatal(err)
+	}
+	fuzz(f, file.String(), "P1\n# c\n2 2\n0 1\n10\nP1 1 2 1 1", "P4 9 2\n\xaa\x80\x55\x00", "P1 4 4 1100 1100 0011 0011")
+}
+
+func FuzzArrays(f *testing.F) {
+	cells := npytest.Array("|u1", "(2, 2)", true, []byte{0, 1, 1, 1})
+	var packed bytes.Buffer
+	stream := gzip.NewWriter(&packed)
+	if _, err := stream.Write(cells); err != nil || stream.Close() != nil {
+		f.Fatal(err)
+	}
+	fuzz(f, string(cells), packed.String(),
+		string(npytest.Array(">i2", "(1, 2, 1)", false, []int16{0, 1})),
+		string(npytest.Archive(zip.Deflate, map[string][]byte{"a": cells, "b": cells})),
+		string(npytest.Archive(zip.Store, map[string][]byte{
+			"inputs": cells, "outputs": cells,
+			"counts": npytest.Array("<f4", "(2,)", false, []float32{1, 2}),
+			"format": npytest.Array("|u1", "()", false, uint8(1)),
+		})),
+	)
+}

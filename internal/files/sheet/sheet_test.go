@@ -1,0 +1,28 @@
+package sheet_test
+
+import (
+	"math"
+	"os"
+	"slices"
+
+	"github.com/pca-ad/pca-ad/internal/files/sheet"
+	"github.com/pca-ad/pca-ad/optimizers"
+	"github.com/pca-ad/pca-ad/pca/measure"
+)
+
+func ExampleWrite() {
+	_ = sheet.Write(os.Stdout, []string{"text", "number"}, slices.Values([][]any{
+		{`18:0.7,51:0.3`, -0.25},
+		{"=1+1", measure.Missing()},
+		{" @SUM(A1)", math.Inf(1)},
+		{optimizers.Stop("-x"), nil},
+		{"a \"\xff\"", uint64(math.MaxUint64)},
+	}))
+	// Output:
+	// text,number
+	// "18:0.7,51:0.3",-0.25
+	// '=1+1,
+	// ' @SUM(A1),
+	// '-x,
+	// "a ""�""",18446744073709551615
+}
