@@ -1,8 +1,8 @@
 package graph
 
 import (
-	"errors"
 	"fmt"
+	"slices"
 
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
@@ -30,61 +30,72 @@ type flow struct {
 	layout
 }
 
-// objective is what the two losses do differently.
-type objective interface {
+// siteLayers is what the chains of the losses do differently.
+type siteLayers interface {
 	// matrices turns a site's parameters into each label's matrix, oriented in the direction.
 	matrices(l int, way trellis.Direction) flow
 	// settle may add a layer after the push at a depth.
 	settle(rows flow, way trellis.Direction, depth int) flow
-	// join turns the two trees' leaves, by their direction of growth, into the loss.
-	join(leaves [2]flow) *gorgonia.Node
 }
 
-// chain builds the layers that both losses share.
+// chain builds the layers that all losses share.
 type chain struct {
 	*Graph
 	builder
-	most    [2]int // strings of each kind in a batch
-	flipped kernel.Matrix
+	entries           gorgonia.Nodes // what each site's matrices are made from
+	most              [2]int         // strings of each kind in a batch
+	flipped, byLabels kernel.Matrix
 }
 
-func (g *Graph) addLoss() (*gorgonia.Node, error) {
-	c := &chain{Graph: g, most: g.batches.mostStrings()}
-	var loss objective = &squared{chain: c}
-	if g.config.Loss == Likelihood {
-		loss = &likelihood{chain: c}
+// addLoss is the graph's blueprint.
+func (g *Graph) addLoss(expression *gorgonia.ExprGraph, prefix string) (total *gorgonia.Node, sites gorgonia.Nodes, err error) {
+	g.addParameters(expression, prefix)
+	c := &chain{Graph: g, entries: g.sites, most: g.batches.mostStrings()}
+	if g.definition.fused != nil {
+		total = g.definition.fused(c)
+	} else {
+		total = c.custom()
 	}
-	total := loss.join([2]flow{c.half(loss, trellis.Rightward), c.half(loss, trellis.Leftward)})
 	if c.err != nil {
-		return nil, c.err
+		return nil, nil, c.err
 	}
 	for _, term := range g.config.Terms {
 		added, err := term(g.sites)
-		if err != nil {
-			return nil, err
-		}
-		if added == nil || !added.IsScalar() {
-			return nil, errors.New("an added term must be a scalar node")
+		if err = checkScalar(added, err, expression, "an added term"); err != nil {
+			return nil, nil, err
 		}
 		if total, err = gorgonia.Add(total, added); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 	}
-	return total, nil
+	return total, g.sites, nil
+}
+
+// inputLabels counts the labels of the inputs' strings: two bits, and the penalty's.
+func (c *chain) inputLabels() int {
+	if c.config.Ridge > 0 {
+		return 3
+	}
+	return 2
+}
+
+// leaves contracts the two trees, and returns their leaves by their direction of growth.
+func (c *chain) leaves(layers siteLayers) [2]flow {
+	return [2]flow{c.half(layers, trellis.Rightward), c.half(layers, trellis.Leftward)}
 }
 
 // half contracts one tree from its root to its leaves.
-func (c *chain) half(loss objective, way trellis.Direction) flow {
+func (c *chain) half(layers siteLayers, way trellis.Direction) flow {
 	rows := flow{layout: layout{{1, 1}, {1, 1}}}
-	ones := make([]float64, rows.shape().TotalSize())
-	for _, edge := range rows.over(ones) {
+	first := make([]float64, rows.shape().TotalSize())
+	for _, edge := range rows.over(first) {
 		edge.Data[0] = 1
 	}
-	rows.node = gorgonia.NodeFromAny(c.sites[0].Graph(), tensor.New(tensor.WithBacking(ones)), gorgonia.WithName(fmt.Sprintf("edge_%d", way)))
+	rows.node = gorgonia.NodeFromAny(c.sites[0].Graph(), tensor.New(tensor.WithBacking(first)), gorgonia.WithName(fmt.Sprintf("edge_%d", way)))
 	tree := &c.strings.Trellises[network.Inputs]
 	for depth := range tree.Depth(way) {
 		l := tree.Site(way, depth)
-		rows = loss.settle(c.push(l, way, rows, loss.matrices(l, way)), way, depth)
+		rows = layers.settle(c.push(l, way, rows, layers.matrices(l, way)), way, depth)
 	}
 	return rows
 }
@@ -151,26 +162,26 @@ func (c *chain) siteLayer(l int, stacks layout, forward func(matrices network.Ro
 		derive: func(_ gorgonia.Nodes, output, gradient *gorgonia.Node) gorgonia.Nodes {
 			return gorgonia.Nodes{c.apply(adjoint, output, gradient)}
 		},
-	}, c.sites[l]), stacks}
+	}, c.entries[l]), stacks}
 }
 
-// joinLayer adds the layer from the leaves to the loss. Its derivative sets out to the
-// gradient by the leaves of the tree that grows in the direction, times a factor.
-func (c *chain) joinLayer(leaves [2]flow, total func(rows [2]network.Rows) float64,
-	backward func(out network.Rows, way trellis.Direction, rows [2]network.Rows, factor float64),
+// joinLayer adds the layer from the leaves to a result of the given shape. Its derivative sets out to
+// the gradient by the leaves of the tree that grows in the direction, given the gradient by the result.
+func (c *chain) joinLayer(leaves [2]flow, shape tensor.Shape, forward func(out []float64, rows [2]network.Rows),
+	backward func(out network.Rows, way trellis.Direction, rows [2]network.Rows, slopes []float64),
 ) *gorgonia.Node {
 	both := func(in [][]float64) [2]network.Rows {
 		return [2]network.Rows{leaves[0].over(in[0]), leaves[1].over(in[1])}
 	}
 	return c.apply(layer{
-		name: "join",
-		do:   func(out []float64, in [][]float64) { out[0] = total(both(in)) },
+		name: "join", shape: shape,
+		do: func(out []float64, in [][]float64) { forward(out, both(in)) },
 		derive: func(inputs gorgonia.Nodes, _, gradient *gorgonia.Node) (gradients gorgonia.Nodes) {
 			for way, side := range leaves {
 				gradients = append(gradients, c.apply(layer{
 					name: fmt.Sprintf("join_adjoint_%d", way), shape: side.shape(),
 					do: func(out []float64, in [][]float64) {
-						backward(side.over(out), trellis.Direction(way), both(in), in[2][0])
+						backward(side.over(out), trellis.Direction(way), both(in), in[2])
 					},
 				}, inputs[0], inputs[1], gradient))
 			}
@@ -178,3 +189,5 @@ func (c *chain) joinLayer(leaves [2]flow, total func(rows [2]network.Rows) float
 		},
 	}, leaves[0].node, leaves[1].node)
 }
+
+func ones(count int) []float64 { return slices.Repeat([]float64{1}, count) }

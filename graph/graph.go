@@ -13,14 +13,15 @@
 //
 // The layers are custom operations on trellises, each with its own symbolic derivative. Stock
 // operations give the same loss thousands of times more slowly, and serve the tests as an oracle.
+// A loss of one's own needs stock operations only: see RegisterLoss.
 package graph
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"sync"
 
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
@@ -30,18 +31,8 @@ import (
 	"github.com/pca-ad/pca-ad/pca/mpo"
 )
 
-// Loss names what is minimised. The empty name means Squared.
-type Loss string
-
-const (
-	// Squared is the paper's loss per input, C / N. The parameters are the model's entries.
-	Squared Loss = "squared"
-	// Likelihood is the negative log-likelihood per cell, with each input's outputs normalised.
-	// The parameters are the logarithms of the model's entries, and there is no penalty.
-	Likelihood Loss = "likelihood"
-)
-
 // Term builds a scalar to add to the loss, from stock operations on the parameter nodes.
+// It may be called several times for one graph, which is the last call's.
 type Term func(sites gorgonia.Nodes) (*gorgonia.Node, error)
 
 // Config says which loss to build.
@@ -52,14 +43,17 @@ type Config struct {
 	Batch int
 	Seed  uint64 // of the minibatches' order
 	Terms []Term
+	// NoGradient builds the loss alone, in half the memory. The graph then gives only its Value.
+	NoGradient bool
 }
 
 // Graph is a loss with its gradient. It is not safe for concurrent use.
 type Graph struct {
-	config  Config
-	bonds   []int
-	batches batches
-	strings network.Strings
+	config     Config
+	definition LossDefinition
+	bonds      []int
+	batches    batches
+	strings    network.Strings
 
 	sites, gradients     gorgonia.Nodes
 	loss                 *gorgonia.Node
@@ -67,12 +61,10 @@ type Graph struct {
 	parameters, gradient []float64
 }
 
-// building guards gorgonia's package-level constants, which it writes while it builds a graph.
-var building sync.Mutex
-
 // New builds and differentiates the loss of models with the given L + 1 bonds.
 func New(data *dataset.Dataset, bonds []int, config Config) (*Graph, error) {
-	if err := config.check(); err != nil {
+	definition, err := LookupLoss(config.Loss)
+	if err := cmp.Or(err, config.check()); err != nil {
 		return nil, err
 	}
 	if len(bonds) != data.Length()+1 {
@@ -81,30 +73,34 @@ func New(data *dataset.Dataset, bonds []int, config Config) (*Graph, error) {
 	if slices.Min(bonds) < 1 || bonds[0] != 1 || bonds[data.Length()] != 1 {
 		return nil, errors.New("bonds must be 1 or more, and the two end bonds must be 1")
 	}
-	if config.Loss == Likelihood {
+	if !definition.Penalised {
 		config.Ridge = 0
 	}
-	g := &Graph{config: config, bonds: slices.Clone(bonds), batches: newBatches(data, config.Batch, config.Seed)}
+	g := &Graph{config: config, definition: definition, bonds: slices.Clone(bonds), batches: newBatches(data, config.Batch, config.Seed)}
 	g.batches.load(&g.strings, 0, config.Ridge)
 
-	building.Lock()
-	defer building.Unlock()
-	g.addParameters(gorgonia.NewGraph())
-	var err error
-	if g.loss, err = g.addLoss(); err != nil {
-		return nil, fmt.Errorf("building the loss: %w", err)
+	size := 0
+	for l, right := range bonds[1:] {
+		size += 4 * bonds[l] * right
 	}
-	if g.gradients, err = gorgonia.Grad(g.loss, g.sites...); err != nil {
-		return nil, fmt.Errorf("differentiating the loss: %w", err)
+	g.parameters, g.gradient = make([]float64, size), make([]float64, size)
+
+	var outputs gorgonia.Nodes
+	if definition.fused != nil && len(config.Terms) == 0 {
+		outputs, err = blueprint(g.addLoss).build(gorgonia.NewGraph(), "", !config.NoGradient)
+	} else {
+		outputs, err = buildStock(g.addLoss, !config.NoGradient)
 	}
-	g.program = compile(append(gorgonia.Nodes{g.loss}, g.gradients...))
+	if err != nil {
+		return nil, err
+	}
+	g.loss, g.gradients, g.program = outputs[0], outputs[1:], compile(outputs)
+	g.program.reserve()
 	return g, nil
 }
 
 func (c Config) check() error {
 	switch {
-	case c.Loss != "" && c.Loss != Squared && c.Loss != Likelihood:
-		return fmt.Errorf("unknown loss %q: use squared or likelihood", c.Loss)
 	case !(c.Ridge >= 0) || math.IsInf(c.Ridge, 1):
 		return fmt.Errorf("the ridge is %v: it must be finite, and 0 or more", c.Ridge)
 	case c.Batch < 0:
@@ -114,17 +110,13 @@ func (c Config) check() error {
 }
 
 // addParameters makes a node for each site, all backed by one flat vector.
-func (g *Graph) addParameters(expression *gorgonia.ExprGraph) {
-	size := 0
-	for l, right := range g.bonds[1:] {
-		size += 4 * g.bonds[l] * right
-	}
-	g.parameters, g.gradient = make([]float64, size), make([]float64, size)
+func (g *Graph) addParameters(expression *gorgonia.ExprGraph, prefix string) {
+	g.sites = nil
 	rest := g.parameters
 	for l, right := range g.bonds[1:] {
 		size := 4 * g.bonds[l] * right
 		value := tensor.New(tensor.WithShape(g.bonds[l], 2, 2, right), tensor.WithBacking(rest[:size:size]))
-		g.sites = append(g.sites, gorgonia.NodeFromAny(expression, value, gorgonia.WithName(fmt.Sprintf("site_%04d", l))))
+		g.sites = append(g.sites, gorgonia.NodeFromAny(expression, value, gorgonia.WithName(fmt.Sprintf("%ssite_%04d", prefix, l))))
 		rest = rest[size:]
 	}
 }
@@ -135,7 +127,8 @@ func (g *Graph) Sites() gorgonia.Nodes { return g.sites }
 // Loss returns the scalar node of the loss, terms included.
 func (g *Graph) Loss() *gorgonia.Node { return g.loss }
 
-// Gradients returns the nodes that gorgonia.Grad derived, one for each site.
+// Gradients returns the nodes that gorgonia.Grad derived, one for each site. They cannot be
+// differentiated again.
 func (g *Graph) Gradients() gorgonia.Nodes { return g.gradients }
 
 // Parameters returns the values of the parameter nodes, site after site. Changing them changes the nodes.
@@ -153,8 +146,8 @@ func (g *Graph) Load(model *mpo.MPO) error {
 		}
 		rest = rest[copy(rest, site.Data):]
 	}
-	if g.config.Loss == Likelihood {
-		return takeLogarithms(g.parameters)
+	if g.definition.Positive && !takeLogarithms(g.parameters) {
+		return fmt.Errorf("the %s loss needs a model without negative entries: use the positive start", g.definition.Name)
 	}
 	return nil
 }
@@ -164,7 +157,7 @@ func (g *Graph) Store(model *mpo.MPO) {
 	rest := g.parameters
 	for _, site := range model.Sites {
 		rest = rest[copy(site.Data, rest):]
-		if g.config.Loss == Likelihood {
+		if g.definition.Positive {
 			exponentiate(site.Data)
 		}
 	}
@@ -177,10 +170,22 @@ func (g *Graph) SelectBatch(step int) { g.batches.load(&g.strings, step, g.confi
 // Passes is the number of passes over the data that the first steps' batches add up to.
 func (g *Graph) Passes(steps int) float64 { return g.batches.passes(steps) }
 
+// Value returns the loss at the parameters without its gradient, in about a third of Evaluate's time.
+func (g *Graph) Value() (float64, error) {
+	outputs, err := g.program.run(0, 1)
+	if err != nil {
+		return 0, err
+	}
+	return numbers(outputs[0])[0], nil
+}
+
 // Evaluate returns the loss at the parameters, and its gradient in their order.
 // The next call overwrites the gradient.
 func (g *Graph) Evaluate() (loss float64, gradient []float64, err error) {
-	outputs, err := g.program.run()
+	if g.config.NoGradient {
+		return 0, nil, errors.New("the graph was built without its gradient")
+	}
+	outputs, err := g.program.run(0, 1+len(g.sites))
 	if err != nil {
 		return 0, nil, err
 	}

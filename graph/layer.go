@@ -20,6 +20,7 @@ type layer struct {
 	name  string
 	shape tensor.Shape // of the output; empty for a scalar
 	do    func(out []float64, in [][]float64)
+	try   func(out []float64, in [][]float64) error // in place of do, if the layer can fail
 	// derive returns the gradient nodes of the inputs. It is nil in the layers of the backward pass.
 	derive func(inputs gorgonia.Nodes, output, gradient *gorgonia.Node) gorgonia.Nodes
 
@@ -40,14 +41,15 @@ func (b *builder) apply(op layer, inputs ...*gorgonia.Node) *gorgonia.Node {
 	if b.err != nil {
 		return nil
 	}
-	op.owner, op.in, op.output = b, make([][]float64, len(inputs)), gorgonia.NewF64(0)
-	if len(op.shape) > 0 {
-		op.output = tensor.New(tensor.WithShape(op.shape...), tensor.WithBacking(kernel.Aligned(op.shape.TotalSize())))
-	}
+	op.owner, op.in = b, make([][]float64, len(inputs))
 	for _, input := range inputs {
 		op.types = append(op.types, input.Type())
 	}
-	op.types = append(op.types, gorgonia.TypeOf(op.output))
+	if len(op.shape) == 0 {
+		op.types = append(op.types, gorgonia.Float64)
+	} else {
+		op.types = append(op.types, gorgonia.TensorType{Dims: len(op.shape), Of: gorgonia.Float64})
+	}
 	// Gorgonia merges nodes by a 32-bit hash. Should it hand back another layer's node, try another id.
 	for {
 		b.layers++
@@ -56,6 +58,13 @@ func (b *builder) apply(op layer, inputs ...*gorgonia.Node) *gorgonia.Node {
 		if b.err = err; err != nil || node.Op() == &op {
 			return node
 		}
+	}
+}
+
+// reserve allocates the output. A graph that is built only to be checked never does.
+func (l *layer) reserve() {
+	if l.output = gorgonia.NewF64(0); len(l.shape) > 0 {
+		l.output = tensor.New(tensor.WithShape(l.shape...), tensor.WithBacking(kernel.Aligned(l.shape.TotalSize())))
 	}
 }
 
@@ -71,6 +80,12 @@ func (l *layer) Do(inputs ...gorgonia.Value) (gorgonia.Value, error) {
 			return nil, fmt.Errorf("%s: input %d is a %T, not of float64", l.name, i, input)
 		}
 	}
+	if l.output == nil {
+		l.reserve()
+	}
+	if l.try != nil {
+		return l.output, l.try(numbers(l.output), l.in)
+	}
 	l.do(numbers(l.output), l.in)
 	return l.output, nil
 }
@@ -85,11 +100,14 @@ func (l *layer) WriteHash(h hash.Hash) {
 	h.Write(binary.LittleEndian.AppendUint32([]byte(l.name), l.id))
 }
 
-func (l *layer) DiffWRT(inputs int) []bool { return slices.Repeat([]bool{l.derive != nil}, inputs) }
+// DiffWRT claims every input, so that a second derivative reaches SymDiff and its error.
+func (l *layer) DiffWRT(inputs int) []bool { return slices.Repeat([]bool{true}, inputs) }
+
+const firstDerivativesOnly = "the graph gives first derivatives only: for a second, take finite differences of the gradient"
 
 func (l *layer) SymDiff(inputs gorgonia.Nodes, output, gradient *gorgonia.Node) (gorgonia.Nodes, error) {
 	if l.derive == nil {
-		return nil, fmt.Errorf("%s has no derivative: the graph gives first derivatives only", l.name)
+		return nil, fmt.Errorf("%s has no derivative: %s", l.name, firstDerivativesOnly)
 	}
 	gradients := l.derive(inputs, output, gradient)
 	return gradients, l.owner.err

@@ -1,19 +1,31 @@
 package graph
 
 import (
-	"errors"
 	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 	"gorgonia.org/gorgonia"
 
-	"github.com/pca-ad/pca-ad/internal/engine/gauge"
-	"github.com/pca-ad/pca-ad/internal/engine/kernel"
 	"github.com/pca-ad/pca-ad/internal/engine/network"
-	"github.com/pca-ad/pca-ad/internal/engine/transfer"
 	"github.com/pca-ad/pca-ad/internal/engine/trellis"
+	"github.com/pca-ad/pca-ad/pca/dataset"
+	"github.com/pca-ad/pca-ad/pca/measure"
 )
+
+// Likelihood is the negative log-likelihood per cell, with each input's outputs normalised.
+// The parameters are the logarithms of the model's entries, and there is no penalty.
+const Likelihood Loss = "likelihood"
+
+var likelihoodLoss = LossDefinition{
+	Name: Likelihood, Summary: "for gradient methods", Positive: true, HeldOut: true, Unit: "nats per cell", linear: true,
+	fused: func(c *chain) *gorgonia.Node {
+		k := &likelihood{summed: summed{c, true}}
+		return k.join(c.leaves(k))
+	},
+	measure:  func(data *dataset.Dataset, _ float64) measure.Func { return measure.Likelihood(data) },
+	ignorant: func(*dataset.Dataset) (measure.Value, error) { return math.Ln2, nil },
+}
 
 // rescaleEvery is how many sites a row crosses before it is scaled back to a sum of 1.
 const rescaleEvery = 8
@@ -24,37 +36,14 @@ const rescaleEvery = 8
 //
 // where Z(x), the total of v(x, y) over all outputs, is the product of the matrices W[0, x] + W[1, x].
 type likelihood struct {
-	*chain
+	summed
 	// sums[way][depth][kind] holds what a rescaling layer divided each row by.
-	sums     [2]map[int]*[2][]float64
-	masses   [2][]float64
-	byLabels kernel.Matrix
+	sums   [2]map[int]*[2][]float64
+	masses [2][]float64
 }
 
 // signs has each kind of string's sign in the loss.
 var signs = [2]float64{network.Inputs: 1, network.Pairs: -1}
-
-func (k *likelihood) matrices(l int, way trellis.Direction) flow {
-	site := func(data []float64) gauge.Site { return gauge.Site{Left: k.bonds[l], Right: k.bonds[l+1], Data: data} }
-	from, to := transfer.Bonds(site(nil), way)
-	forward := func(matrices network.Rows, data []float64) {
-		labels := matrices[network.Pairs]
-		transfer.Labels(labels, site(data), way)
-		for i := range labels.Rows {
-			exponentiate(labels.Row(i))
-		}
-		floats.AddTo(matrices[network.Inputs].Data, labels.Part(0, 2).Data, labels.Part(1, 2).Data)
-	}
-	backward := func(bySite []float64, matrices, byMatrices network.Rows) {
-		k.byLabels.Resize(4*from, to)
-		for y := range 2 {
-			floats.AddTo(k.byLabels.Part(y, 2).Data, byMatrices[network.Pairs].Part(y, 2).Data, byMatrices[network.Inputs].Data)
-		}
-		floats.Mul(k.byLabels.Data, matrices[network.Pairs].Data)
-		transfer.Unstack(site(bySite), k.byLabels, way)
-	}
-	return k.siteLayer(l, layout{{2 * from, to}, {4 * from, to}}, forward, backward)
-}
 
 // settle divides each row by its sum, so that long chains do not underflow. The join adds the
 // sums' logarithms back. The loss does not depend on them, so the derivative takes them as constants.
@@ -94,7 +83,8 @@ func (k *likelihood) settle(rows flow, way trellis.Direction, depth int) flow {
 
 func (k *likelihood) join(leaves [2]flow) *gorgonia.Node {
 	cells := func() float64 { return float64(k.strings.Samples * len(k.sites)) }
-	total := func(rows [2]network.Rows) (sum float64) {
+	total := func(out []float64, rows [2]network.Rows) {
+		sum := 0.0
 		for kind, sign := range signs {
 			ends, weights := k.strings.Trellises[kind].Strings()
 			for i, weight := range weights {
@@ -102,15 +92,15 @@ func (k *likelihood) join(leaves [2]flow) *gorgonia.Node {
 			}
 			sum += sign * (k.dividedOut(kind, trellis.Rightward) + k.dividedOut(kind, trellis.Leftward))
 		}
-		return sum / cells()
+		out[0] = sum / cells()
 	}
-	return k.joinLayer(leaves, total, func(out network.Rows, way trellis.Direction, rows [2]network.Rows, factor float64) {
+	return k.joinLayer(leaves, nil, total, func(out network.Rows, way trellis.Direction, rows [2]network.Rows, slopes []float64) {
 		for kind, sign := range signs {
 			clear(out[kind].Data)
 			ends, weights := k.strings.Trellises[kind].Strings()
 			for i, weight := range weights {
 				leaf, other := int(ends[way][i]), rows[1-way][kind].Row(int(ends[1-way][i]))
-				floats.AddScaled(out[kind].Row(leaf), factor*sign*weight/cells()/floats.Dot(rows[way][kind].Row(leaf), other), other)
+				floats.AddScaled(out[kind].Row(leaf), slopes[0]*sign*weight/cells()/floats.Dot(rows[way][kind].Row(leaf), other), other)
 			}
 		}
 	})
@@ -126,20 +116,4 @@ func (k *likelihood) dividedOut(kind int, way trellis.Direction) (total float64)
 		}
 	})
 	return total
-}
-
-func exponentiate(values []float64) {
-	for i, value := range values {
-		values[i] = math.Exp(value)
-	}
-}
-
-func takeLogarithms(entries []float64) error {
-	for i, entry := range entries {
-		if entry < 0 {
-			return errors.New("the likelihood loss needs a model without negative entries: use the positive start")
-		}
-		entries[i] = math.Log(max(entry, 1e-300))
-	}
-	return nil
 }

@@ -2,6 +2,8 @@ package graph
 
 import (
 	"fmt"
+	"iter"
+	"slices"
 
 	"gorgonia.org/gorgonia"
 )
@@ -13,6 +15,7 @@ type program struct {
 	steps   []step
 	values  []gorgonia.Value // of the steps
 	wanted  []int
+	ends    []int // ends[i] steps give the first i outputs
 	outputs []gorgonia.Value
 }
 
@@ -24,7 +27,7 @@ type step struct {
 
 // compile lists the nodes on which the outputs depend, children first.
 func compile(outputs gorgonia.Nodes) *program {
-	p, places := &program{}, map[*gorgonia.Node]int{}
+	p, places := &program{ends: []int{0}}, map[*gorgonia.Node]int{}
 	expression := outputs[0].Graph()
 	var visit func(node *gorgonia.Node) int
 	visit = func(node *gorgonia.Node) int {
@@ -43,13 +46,25 @@ func compile(outputs gorgonia.Nodes) *program {
 	}
 	for _, output := range outputs {
 		p.wanted = append(p.wanted, visit(output))
+		p.ends = append(p.ends, len(p.steps))
 	}
 	p.values, p.outputs = make([]gorgonia.Value, len(p.steps)), make([]gorgonia.Value, len(outputs))
 	return p
 }
 
-func (p *program) run() (outputs []gorgonia.Value, err error) {
-	for i, step := range p.steps {
+// reserve allocates the layers' outputs.
+func (p *program) reserve() {
+	for _, step := range p.steps {
+		if own, ok := step.node.Op().(*layer); ok {
+			own.reserve()
+		}
+	}
+}
+
+// run returns the outputs from first to end-1. Those before first have been run already.
+func (p *program) run(first, end int) (outputs []gorgonia.Value, err error) {
+	for i := p.ends[first]; i < p.ends[end]; i++ {
+		step := &p.steps[i]
 		if step.node.Op() == nil {
 			if p.values[i] = step.node.Value(); p.values[i] == nil {
 				return nil, fmt.Errorf("the node %s has no value", step.node.Name())
@@ -59,12 +74,49 @@ func (p *program) run() (outputs []gorgonia.Value, err error) {
 		for j, child := range step.children {
 			step.inputs[j] = p.values[child]
 		}
-		if p.values[i], err = step.node.Op().Do(step.inputs...); err != nil {
-			return nil, fmt.Errorf("running %s: %w", step.node.Name(), err)
+		if p.values[i], err = step.do(); err != nil {
+			return nil, explain(fmt.Errorf("running %s: %w", step.node.Name(), err), step.node.Graph())
 		}
 	}
-	for i, place := range p.wanted {
-		p.outputs[i] = p.values[place]
+	for i := first; i < end; i++ {
+		p.outputs[i] = p.values[p.wanted[i]]
 	}
-	return p.outputs, nil
+	return p.outputs[first:end], nil
+}
+
+func (s *step) do() (value gorgonia.Value, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%v", cause)
+		}
+	}()
+	return s.node.Op().Do(s.inputs...)
+}
+
+func (p *program) reads(node *gorgonia.Node) bool {
+	return slices.ContainsFunc(p.steps, func(s step) bool { return s.node == node })
+}
+
+// structure lists every step's children, so that two programs with the same list are wired alike.
+func (p *program) structure() (list []int) {
+	for _, step := range p.steps {
+		list = append(append(list, len(step.children)), step.children...)
+	}
+	return list
+}
+
+// leaves yields the nodes without children, each with its number of paths to the last step, up to 2.
+func (p *program) leaves() iter.Seq2[*gorgonia.Node, int] {
+	return func(yield func(*gorgonia.Node, int) bool) {
+		paths := make([]int, len(p.steps))
+		paths[len(paths)-1] = 1
+		for i, step := range slices.Backward(p.steps) {
+			for _, child := range step.children {
+				paths[child] = min(paths[child]+paths[i], 2)
+			}
+			if len(step.children) == 0 && !yield(step.node, paths[i]) {
+				return
+			}
+		}
+	}
 }

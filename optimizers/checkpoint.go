@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 
 	"github.com/pca-ad/pca-ad/internal/files/atomicfile"
 	"github.com/pca-ad/pca-ad/internal/files/npy"
@@ -19,6 +20,8 @@ const (
 	checkpointFormat   = 1
 	maxCheckpointBytes = 16 << 30
 )
+
+var noCurvature = regexp.MustCompile(`^(lbfgs:(?:store=\d+,)?curvature=)[0.]+$`)
 
 // Checkpoint is all that a run needs to go on exactly as if it had never stopped.
 type Checkpoint struct {
@@ -102,6 +105,10 @@ func readCheckpoint(r io.Reader) (*Checkpoint, error) {
 	}
 	if !c.Progress.ordered() {
 		return nil, errors.New("its history is damaged")
+	}
+	// The first release ran lbfgs with a curvature of 0.9 when it was given 0.
+	if c.Optimizer = noCurvature.ReplaceAllString(c.Optimizer, "${1}0.9"); c.Identity["optimizer"] != "" {
+		c.Identity["optimizer"] = noCurvature.ReplaceAllString(c.Identity["optimizer"], "${1}0.9")
 	}
 	if c.state, err = archive.Bytes("state"); err != nil {
 		return nil, err

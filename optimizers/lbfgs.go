@@ -48,7 +48,7 @@ type lbfgs struct {
 }
 
 func newLBFGS(problem Problem, options *Options) (Optimizer, error) {
-	o := &lbfgs{curvature: options.Fraction("curvature")}
+	o := &lbfgs{curvature: options.number("curvature", "above 0 and below 1", func(v float64) bool { return v > 0 && v < 1 })}
 	o.direction.Store = options.Int("store", 1, maxStore)
 	var err error
 	o.graph, err = problem.Graph(0)

@@ -4,6 +4,8 @@ package optimizers
 
 import (
 	"errors"
+	"fmt"
+	"io"
 	"slices"
 
 	"github.com/pca-ad/pca-ad/graph"
@@ -16,9 +18,32 @@ import (
 //
 // One that keeps state between steps implements encoding.BinaryMarshaler and
 // encoding.BinaryUnmarshaler, so that a run resumes exactly. It may also implement Counter.
+// One that holds a file or a process implements io.Closer, and whoever built it calls Close.
 type Optimizer interface {
 	// Step makes one sweep there and back, or one update, in place.
 	Step(model *mpo.MPO) error
+}
+
+// Close lets go of whatever an optimizer holds, if it is an io.Closer.
+func Close(optimizer Optimizer) (err error) {
+	closer, ok := optimizer.(io.Closer)
+	if !ok {
+		return nil
+	}
+	if err = guard("the optimizer", closer.Close); err != nil {
+		err = fmt.Errorf("closing the optimizer: %w", err)
+	}
+	return err
+}
+
+// guard turns a panic in a user's code into an error.
+func guard(who string, work func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%s panicked: %v", who, cause)
+		}
+	}()
+	return work()
 }
 
 // Counter is an Optimizer that knows how often it has been through the data.
@@ -57,9 +82,4 @@ func (p Problem) Graph(batch int) (*graph.Graph, error) {
 }
 
 // Measure returns the measurement of the problem's loss that runs report. No optimizer has a part in it.
-func (p Problem) Measure() measure.Func {
-	if p.Loss == graph.Likelihood {
-		return measure.Likelihood(p.Data)
-	}
-	return measure.SquaredLoss(p.Data, p.Ridge)
-}
+func (p Problem) Measure() measure.Func { return p.Loss.Measure(p.Data, p.Ridge) }

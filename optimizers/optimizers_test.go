@@ -154,6 +154,7 @@ func TestBadSpecsNameTheCause(t *testing.T) {
 		"adma": "adam, deaf, gorgonia-adam", "adam:learning_rate=0.1": "options are lr, batch", "adam:lr": "needs a value",
 		"adam:lr=1,lr=2": "twice", "adam:lr=-1": "above 0", "adam:lr=nan": "above 0", "sgd:batch=0": "or all", "adam:beta1=1": "below 1",
 		"adam:schedule=step": "one of constant", "sweep:sites=3": "from 1 to 2", "deaf:volume=2": "no effect", "sgd:normalise=maybe": "true or false",
+		"lbfgs:curvature=0": "above 0 and below 1",
 	} {
 		spec, err := optimizers.ParseSpec(text)
 		if err == nil {
@@ -162,6 +163,14 @@ func TestBadSpecsNameTheCause(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%s: error %v, want one with %q", text, err, cause)
 		}
+	}
+}
+
+func TestABrokenSolverIsBlamed(t *testing.T) {
+	problem, model := small()
+	err := testkit.Must(optimizers.FromSolver(problem, gorgonia.NewAdamW(), 0)).Step(model)
+	if err == nil || !strings.Contains(err.Error(), "the solver *gorgonia.AdamW is at fault") {
+		t.Errorf("error %v", err)
 	}
 }
 

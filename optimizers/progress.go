@@ -78,7 +78,7 @@ func (b Budget) verdict(history []Point) Stop {
 	before := history[len(history)-2]
 	// The loss is a difference of terms near 1, so a change below 1e-15 is rounding.
 	change := math.Abs(float64(last.Loss-before.Loss)) / float64(last.Step-before.Step)
-	if b.Tolerance > 0 && change < max(b.Tolerance*float64(last.Loss), 1e-15) {
+	if b.Tolerance > 0 && change < max(b.Tolerance*math.Abs(float64(last.Loss)), 1e-15) {
 		return Converged
 	}
 	return ""

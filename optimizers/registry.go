@@ -1,14 +1,10 @@
 package optimizers
 
 import (
-	"fmt"
-	"maps"
-	"regexp"
 	"slices"
-	"strings"
-	"sync"
 
 	"github.com/pca-ad/pca-ad/graph"
+	"github.com/pca-ad/pca-ad/internal/registry"
 )
 
 // Factory builds an optimizer. It need not check the values that it reads from the options:
@@ -22,7 +18,7 @@ type Option struct {
 	Help    string `json:"help"`
 	// Search lists, in order, the values that tuning may try.
 	Search []string `json:"search"`
-	// Grown, if set, is the default from the grown start, which a step meant for a random one would spoil.
+	// Grown, if set, is the default from a fitted start such as grown, which a step meant for a random one would spoil.
 	Grown string `json:"grown,omitempty"`
 }
 
@@ -32,7 +28,8 @@ type Definition struct {
 	Summary string
 	New     Factory
 	Options []Option
-	// Likelihood replaces the default and the search of the named options under the likelihood loss.
+	// Likelihood replaces the default and the search of the named options under the likelihood, and
+	// under every other loss whose parameters are logarithms.
 	Likelihood []Option
 	// Steps and Tolerance are the default budget of a single training. Steps defaults to 1000.
 	Steps     int
@@ -46,7 +43,7 @@ func (d Definition) OptionsFor(loss graph.Loss) []Option {
 	options := slices.Clone(d.Options)
 	for i, option := range options {
 		for _, variant := range d.Likelihood {
-			if loss == graph.Likelihood && variant.Name == option.Name {
+			if loss.Definition().Positive && variant.Name == option.Name {
 				options[i].Default, options[i].Search = variant.Default, variant.Search
 			}
 		}
@@ -54,45 +51,22 @@ func (d Definition) OptionsFor(loss graph.Loss) []Option {
 	return options
 }
 
-var registry = struct {
-	sync.Mutex
-	byName map[string]Definition
-}{byName: map[string]Definition{}}
-
-// separators are the characters that a Spec's text gives a meaning to.
-var separators = regexp.MustCompile(`[:,\n]|^\s|\s$|^$`)
+var definitions = registry.New[Definition]("optimizer", "optimizers")
 
 // Register adds an optimizer. Like other registries filled at start-up, it panics on a name
 // that is taken, is empty or holds a colon or a comma, and on a missing factory.
 func Register(definition Definition) {
-	registry.Lock()
-	defer registry.Unlock()
-	if _, taken := registry.byName[definition.Name]; taken || separators.MatchString(definition.Name) || definition.New == nil {
-		panic(fmt.Sprintf("optimizers: cannot register %q: it needs a factory, and a new name without : or ,", definition.Name))
-	}
 	if definition.Steps == 0 {
 		definition.Steps = 1000
 	}
 	if definition.Memory == nil {
 		definition.Memory = func(size Size, _ *Options) float64 { return size.GraphBytes(0) }
 	}
-	registry.byName[definition.Name] = definition
+	definitions.Add(definition.Name, definition, definition.New != nil)
 }
 
 // Names lists the registered optimizers in alphabetical order.
-func Names() []string {
-	registry.Lock()
-	defer registry.Unlock()
-	return slices.Sorted(maps.Keys(registry.byName))
-}
+func Names() []string { return slices.Sorted(slices.Values(definitions.Names())) }
 
 // Lookup finds a registered optimizer.
-func Lookup(name string) (Definition, error) {
-	registry.Lock()
-	definition, found := registry.byName[name]
-	registry.Unlock()
-	if !found {
-		return Definition{}, fmt.Errorf("unknown optimizer %q: the optimizers are %s", name, strings.Join(Names(), ", "))
-	}
-	return definition, nil
-}
+func Lookup(name string) (Definition, error) { return definitions.Lookup(name) }

@@ -31,6 +31,7 @@ type Control struct {
 // Run steps an optimizer until the budget, the optimizer or the context ends the run.
 // Stalling, diverging and cancellation are results, not errors. After a divergence or a failure,
 // the model is the last one that was measured with a finite loss.
+// It leaves the optimizer open, so that the run can go on.
 func Run(ctx context.Context, optimizer Optimizer, model *mpo.MPO, control Control) (Progress, error) {
 	r := runner{Control: control, optimizer: optimizer, model: model, sound: model.Clone(), due: time.Now().Add(control.SaveEvery)}
 	stop, err := r.loop(ctx)
@@ -72,7 +73,7 @@ func (r *runner) loop(ctx context.Context) (Stop, error) {
 			return stop, nil
 		}
 		began := time.Now()
-		err := safeStep(r.optimizer, r.model)
+		err := guard("the optimizer", func() error { return r.optimizer.Step(r.model) })
 		r.at.Seconds += time.Since(began).Seconds()
 		if errors.Is(err, ErrStalled) {
 			return Stalled, nil
@@ -142,7 +143,7 @@ func (r *runner) report() error {
 	if r.Tick != nil {
 		r.Tick(r.at.Step, r.at.Seconds)
 	}
-	if r.Save == nil || r.SaveEvery == 0 || time.Now().Before(r.due) || !r.at.Loss.Exists() {
+	if r.Save == nil || r.SaveEvery == 0 || time.Now().Before(r.due) || !r.history[len(r.history)-1].Loss.Exists() {
 		return nil
 	}
 	progress := Progress{History: slices.Clone(r.history)}
@@ -153,13 +154,4 @@ func (r *runner) report() error {
 	err := r.Save(progress)
 	r.due = time.Now().Add(max(r.SaveEvery, 20*time.Since(began)))
 	return err
-}
-
-func safeStep(optimizer Optimizer, model *mpo.MPO) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("the optimizer panicked: %v", cause)
-		}
-	}()
-	return optimizer.Step(model)
 }

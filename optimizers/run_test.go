@@ -100,3 +100,15 @@ func losses(progress optimizers.Progress) (list [][3]float64) {
 	}
 	return list
 }
+
+func TestARunResumedBetweenMeasurementsIsSavedBeforeTheNext(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		history := []optimizers.Point{{Step: 0, Loss: 2}, {Step: 999, Loss: measure.Missing()}}
+		var saves []int
+		control := optimizers.Control{Budget: optimizers.Budget{Steps: 1006}, SaveEvery: 2 * time.Second, Resume: optimizers.Progress{History: history}}
+		control.Save = func(progress optimizers.Progress) error { saves = append(saves, progress.Last().Step); return nil }
+		if _, _, err := scripted(t.Context(), control, 999, nil); err != nil || !reflect.DeepEqual(saves, []int{1001, 1003, 1005, 1006}) {
+			t.Errorf("saved at steps %v: %v", saves, err)
+		}
+	})
+}

@@ -25,7 +25,7 @@ func (s Size) footprint(batch int) network.Footprint {
 	if batch > 0 {
 		share = min(1, float64(batch)/float64(s.Samples))
 	}
-	return network.Estimate(s.Bonds, share*float64(s.Samples), share*s.Pairs, s.Loss != graph.Likelihood)
+	return network.Estimate(s.Bonds, share*float64(s.Samples), share*s.Pairs, s.Loss.Definition().Squares())
 }
 
 // GraphBytes estimates a graph over minibatches of the given size, or over all inputs for 0:

@@ -1,6 +1,7 @@
 package optimizers
 
 import (
+	"fmt"
 	"slices"
 
 	"gorgonia.org/gorgonia"
@@ -29,7 +30,10 @@ func FromSolver(problem Problem, solver gorgonia.Solver, batch int) (Optimizer, 
 	}
 	d.update = func(_, gradient []float64) error {
 		copy(slopes, gradient)
-		return solver.Step(sites)
+		if err := guard("it", func() error { return solver.Step(sites) }); err != nil {
+			return fmt.Errorf("the solver %T is at fault, as it cannot step a plain gorgonia.ValueGrad: %w", solver, err)
+		}
+		return nil
 	}
 	return &adapter{descent: d, bonds: problem.Bonds}, nil
 }

@@ -1,6 +1,7 @@
 package optimizers
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -60,12 +61,22 @@ func (s Spec) With(option, value string) Spec {
 	return s
 }
 
-// From returns a copy with the defaults that belong to a start, for the options that are not yet chosen.
-func (s Spec) From(start string) Spec {
+// Fitted returns a copy with the gentle defaults that belong to a fitted start, for the options
+// that are not yet chosen.
+func (s Spec) Fitted() Spec {
 	for _, option := range s.definition.Options {
-		if start == "grown" && option.Grown != "" && !s.Given(option.Name) {
+		if option.Grown != "" && !s.Given(option.Name) {
 			s = s.With(option.Name, option.Grown)
 		}
+	}
+	return s
+}
+
+// From is Fitted for the grown start, and changes nothing for another. The Settings of a
+// start.Definition serve every start.
+func (s Spec) From(start string) Spec {
+	if start == "grown" {
+		return s.Fitted()
 	}
 	return s
 }
@@ -99,7 +110,13 @@ func (s Spec) options(loss graph.Loss) *Options {
 // New builds the optimizer. A bad value is an error, and so is an option that the factory never read.
 func (s Spec) New(problem Problem) (Optimizer, error) {
 	options := s.options(problem.Loss)
-	optimizer, err := s.definition.New(problem, options)
+	var optimizer Optimizer
+	err := guard("the optimizer", func() (err error) {
+		if optimizer, err = s.definition.New(problem, options); err != nil {
+			optimizer = nil
+		}
+		return err
+	})
 	if options.err != nil {
 		err = options.err
 	}
@@ -109,6 +126,7 @@ func (s Spec) New(problem Problem) (Optimizer, error) {
 		}
 	}
 	if err != nil {
+		_ = Close(optimizer) // the first error is the cause
 		return nil, fmt.Errorf("%s: %w", s.definition.Name, err)
 	}
 	return optimizer, nil
@@ -118,10 +136,11 @@ func (s Spec) New(problem Problem) (Optimizer, error) {
 func (s Spec) Check(loss graph.Loss) error {
 	identity := automaton.Automaton{Mixture: automaton.Mixture{{Pattern: automaton.Pattern{204}, Probability: 1}}}
 	data, err := dataset.Generate(dataset.Recipe{Automaton: identity, Length: 4, Samples: 16, Repeats: 1})
-	if err == nil {
-		_, err = s.New(Problem{Data: data, Loss: loss, Bonds: []int{1, 2, 2, 2, 1}})
+	if err != nil {
+		return err
 	}
-	return err
+	optimizer, err := s.New(Problem{Data: data, Loss: loss, Bonds: []int{1, 2, 2, 2, 1}})
+	return cmp.Or(err, Close(optimizer))
 }
 
 // Memory estimates the bytes that a run needs: the data, the models, the measurements and the optimizer.

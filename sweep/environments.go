@@ -36,24 +36,25 @@ func newEnvironments(data *dataset.Dataset) *environments {
 
 func (e *environments) site(l int) *gauge.Site { return (*gauge.Site)(&e.model.Sites[l]) }
 
-// attach prepares to solve site 0. Sites that are orthogonal already are left bit for bit as
+// attach prepares to visit site 0, and leaves the operator as it is. Sites that are orthogonal already are left bit for bit as
 // they are, so a resumed run continues exactly.
 func (e *environments) attach(model *mpo.MPO, mover *gauge.Mover) {
 	if e.model = model; e.known[0].Data == nil {
 		e.reserve()
 	}
-	fresh := true
+	fresh, exponent := true, 0
 	for l := model.Length() - 1; l > 0; l-- {
 		site, known := e.site(l), e.known[l]
 		if fresh = fresh && site.Left == known.Left && slices.Equal(site.Data, known.Data); fresh {
 			continue
 		}
 		if site.Left > 4*site.Right || !gauge.OrthogonalLeftward(*site) {
-			gauge.Normalise(site.Data) // the scale is lost anyway when site 0 is solved
+			exponent += gauge.Normalise(site.Data)
 			mover.Move(site, e.site(l-1), trellis.Leftward)
 		}
 		e.extend(l, trellis.Leftward)
 	}
+	gauge.Shift(e.site(0).Data, exponent)
 }
 
 // reserve allocates every bond's rows before any is touched, so that they can share large pages.
@@ -67,9 +68,12 @@ func (e *environments) reserve() {
 	}
 }
 
-// detach remembers the model, so that the next sweep can keep the rows.
-func (e *environments) detach() {
+// detach remembers the model, so that the next sweep can keep the rows, unless this one was cut short.
+func (e *environments) detach(whole bool) {
 	for l, site := range e.model.Sites {
+		if !whole {
+			site.Left = 0
+		}
 		e.known[l] = gauge.Site{Left: site.Left, Right: site.Right, Data: append(e.known[l].Data[:0], site.Data...)}
 	}
 	e.model = nil

@@ -1,47 +1,53 @@
 package sweep
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/pca-ad/pca-ad/internal/engine/gauge"
 	"github.com/pca-ad/pca-ad/internal/engine/kernel"
 	"github.com/pca-ad/pca-ad/internal/engine/network"
-	"github.com/pca-ad/pca-ad/internal/engine/parallel"
 	"github.com/pca-ad/pca-ad/internal/engine/transfer"
+	"github.com/pca-ad/pca-ad/internal/engine/trellis"
+	"github.com/pca-ad/pca-ad/pca/mpo"
 )
 
-const (
-	// singular is the share of the matrix's scale below which a direction carries no data.
-	singular = 1e-12
-	// parallelUnknowns is the size from which a system repays a core of its own.
-	parallelUnknowns = 200
-)
+// Local is the loss as a function of the tensor w of one site, with the others fixed:
+//
+//	C = sum over x, y of  w[y,x]^T (A[x] + penalty / 2) w[y,x]  -  2 B[y,x]^T w[y,x]  +  constant
+//
+// It is block diagonal in the input bit x, and the matrix is the same for both output bits y.
+// A[x][(a,b), (c,d)] sums, over the inputs with bit x, left environment [a,c] times right environment [b,d].
+//
+// The methods speak of C / N, and take vectors in the order of Site.Data. The other sites are
+// orthogonal towards this one, so the Hessian is near the identity if the inputs are evenly spread.
+type Local struct {
+	// Index is the site's place, from 0, and Rightward says whether the sweep is on its way there.
+	Index     int
+	Rightward bool
+	// Site is the tensor as it stands.
+	Site mpo.Site
 
-// local is the loss as a function of the tensor w of one site, or of two neighbours together:
-//
-//	C = sum over x, y of  w[y,x]^T (A[x] + penalty / 2^sites) w[y,x]  -  2 B[y,x]^T w[y,x]  +  constant
-//
-// It is block diagonal in the input bits x, and the matrix is the same for all output bits y.
-// A[x][(a,b), (c,d)] sums, over the inputs with bits x, left environment [a,c] times right environment [b,d].
-type local struct {
-	penalty     float64 // ridge * N
-	sites       int
-	left, right int
-	// sums stacks A by x, packed, and B by the pairs' labels. With two sites, the first is the major digit.
-	sums    network.Rows
+	samples, constant float64
+	penalty           float64 // ridge * N
+	// The two-site sweep has the system of two neighbours together. The first is the major digit of x and y.
+	sites, left, right int
+	// sums stacks A by x, packed, and B by the pairs' labels.
+	sums   network.Rows
+	packed []int // transfer.Index for the right bond
+
 	systems [4]kernel.System // by x
-	target  *gauge.Site
-	packed  []int // transfer.Index for the right bond
+	target  []float64
+	// weighted is A with each packed column counted as often as it occurs, if it has any rows.
+	weighted, labels, products kernel.Matrix
+	transfers                  transfer.Builder
 }
 
-func (p *local) reset(sites, left, right int) {
+func (p *Local) reset(sites, left, right int) {
 	p.sites, p.left, p.right = sites, left, right
 	p.sums[network.Inputs].Resize(transfer.Packed(left)<<sites, transfer.Packed(right))
 	p.sums[network.Pairs].Resize(left<<(2*sites), right)
-	p.packed = p.packed[:0]
+	p.weighted.Rows, p.packed = 0, p.packed[:0]
 	for i := range right * right {
 		p.packed = append(p.packed, transfer.Index(i/right, i%right))
 	}
@@ -50,49 +56,63 @@ func (p *local) reset(sites, left, right int) {
 // label interleaves output and input bits into the pairs' label: 2y + x at each site.
 func label(y, x int) int { return 4*(2*(y>>1)+x>>1) + 2*(y&1) + x&1 }
 
-// solve sets w, which is shaped (left, 4^sites, right), to the minimum.
-func (p *local) solve(w *gauge.Site) {
-	if p.target = w; p.left*p.right >= parallelUnknowns {
-		parallel.Run(p, 1<<p.sites)
-		return
-	}
-	for x := range 1 << p.sites {
-		p.RunPart(x)
-	}
-}
-
-// RunPart solves the system of the input bits x.
-func (p *local) RunPart(x int) {
-	values, floor := 1<<p.sites, 0.0
-	if matrix, _ := p.build(x); p.penalty == 0 {
-		for i := range matrix.Rows {
-			floor = max(floor, singular*matrix.Row(i)[i])
-		}
-	}
-	solution, ok := p.systems[x].Solve(floor)
-	if !ok && p.penalty > 0 {
-		// The matrix is positive definite, but on a long chain its rounding can exceed the penalty.
-		matrix, _ := p.build(x)
-		for i := range matrix.Rows {
-			matrix.Row(i)[i] *= 1 + singular
-		}
-		solution, ok = p.systems[x].Solve(0)
-	}
-	if !ok {
-		solution = minimumNorm(p.build(x))
-	}
-	for y := range values {
-		for a := range p.left {
-			row := p.target.Data[(a*values*values+label(y, x))*p.right:][:p.right]
-			for b := range row {
-				row[b] = solution.Data[(a*p.right+b)*solution.Stride+y]
+// HessianTimes sets out to the Hessian times v. It takes D^4 operations, where a solve takes D^6.
+func (p *Local) HessianTimes(out, v []float64) {
+	if sums := p.sums[network.Inputs]; p.weighted.Rows == 0 {
+		p.weighted.Resize(sums.Rows, sums.Cols)
+		for i := range sums.Rows {
+			row := p.weighted.Data[i*sums.Stride:][:sums.Stride]
+			floats.ScaleTo(row, 2, sums.Data[i*sums.Stride:][:sums.Stride])
+			for b := range p.right {
+				row[transfer.Index(b, b)] /= 2
 			}
 		}
 	}
+	transfer.Labels(p.labels.Resize(4*p.left, p.right), p.shaped(v), trellis.Rightward)
+	clear(p.products.Resize(4*p.left, p.right).Data)
+	p.transfers.AddAdjoint(p.products, p.labels, p.weighted)
+	floats.AddScaled(p.products.Data, p.penalty, p.labels.Data)
+	transfer.Unstack(p.shaped(out), p.products, trellis.Rightward)
+	floats.Scale(1/p.samples, out)
+}
+
+func (p *Local) shaped(entries []float64) gauge.Site {
+	return gauge.Site{Left: p.left, Right: p.right, Data: entries}
+}
+
+// side returns the entries of B that go with row i of a site, seen as a (4 * left) x right matrix.
+func (p *Local) side(i int) []float64 { return p.sums[network.Pairs].Row(i%4*p.left + i/4) }
+
+// Gradient sets out to the gradient at w.
+func (p *Local) Gradient(out, w []float64) {
+	p.HessianTimes(out, w)
+	for i := range 4 * p.left {
+		floats.AddScaled(out[i*p.right:][:p.right], -2/p.samples, p.side(i))
+	}
+}
+
+// Loss is the whole model's loss with w as this site.
+func (p *Local) Loss(w []float64) float64 {
+	bent, linear := make([]float64, len(w)), p.constant
+	p.HessianTimes(bent, w)
+	for i := range 4 * p.left {
+		linear -= 2 * floats.Dot(w[i*p.right:][:p.right], p.side(i))
+	}
+	return floats.Dot(w, bent)/2 + linear/p.samples
+}
+
+// System returns the Hessian's block for an input bit, and a right-hand side for each output bit.
+// Rows run over (left bond, right bond), and the minimum solves hessian * w[y,x] = column y.
+func (p *Local) System(x int) (hessian *mat.SymDense, sides *mat.Dense) {
+	matrix, columns := p.build(x)
+	hessian, sides = symmetric(matrix), new(mat.Dense)
+	hessian.ScaleSym(2/p.samples, hessian)
+	sides.Scale(2/p.samples, columns.Columns(0, 2).Dense())
+	return hessian, sides
 }
 
 // build fills the system for input bits x: the matrix's upper triangle, and a right-hand side for each y.
-func (p *local) build(x int) (matrix, sides kernel.Matrix) {
+func (p *Local) build(x int) (matrix, sides kernel.Matrix) {
 	values := 1 << p.sites
 	matrix, sides = p.systems[x].Reset(p.left * p.right)
 	sums := p.sums[network.Inputs].Part(x, values)
@@ -115,29 +135,12 @@ func (p *local) build(x int) (matrix, sides kernel.Matrix) {
 	return matrix, sides
 }
 
-// minimumNorm solves a singular system by its eigenvectors, leaving out those without data.
-func minimumNorm(matrix, sides kernel.Matrix) kernel.Matrix {
-	n, solution := matrix.Rows, kernel.New(matrix.Rows, sides.Cols)
-	symmetric := mat.NewSymDense(n, nil)
+// symmetric copies a matrix's upper triangle.
+func symmetric(matrix kernel.Matrix) *mat.SymDense {
+	n := matrix.Rows
+	full := mat.NewSymDense(n, nil)
 	for i := range n {
-		copy(symmetric.RawSymmetric().Data[i*n+i:], matrix.Row(i)[i:])
+		copy(full.RawSymmetric().Data[i*n+i:], matrix.Row(i)[i:])
 	}
-	var eigen mat.EigenSym
-	if !gauge.Finite(symmetric.RawSymmetric().Data) || !eigen.Factorize(symmetric, true) {
-		floats.AddConst(math.NaN(), solution.Data) // the run reports that it diverged
-		return solution
-	}
-	var vectors, weights mat.Dense
-	eigen.VectorsTo(&vectors)
-	weights.Mul(vectors.T(), sides.Dense())
-	values := eigen.Values(nil)
-	for k, value := range values {
-		inverse := 0.0
-		if value > singular*values[n-1] && value > 1e-300 {
-			inverse = 1 / value
-		}
-		floats.Scale(inverse, weights.RawRowView(k))
-	}
-	solution.Dense().Mul(&vectors, &weights)
-	return solution
+	return full
 }

@@ -1,52 +1,100 @@
-package sweep
+package sweep_test
 
 import (
+	"errors"
+	"reflect"
+	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
-	"github.com/pca-ad/pca-ad/internal/engine/network"
-	"github.com/pca-ad/pca-ad/internal/engine/trellis"
 	"github.com/pca-ad/pca-ad/internal/testkit"
 	"github.com/pca-ad/pca-ad/optimizers"
+	"github.com/pca-ad/pca-ad/pca/mpo"
+	"github.com/pca-ad/pca-ad/start"
+	"github.com/pca-ad/pca-ad/sweep"
 )
 
-// minimum is the local loss at its solution w, per input: (sum of f^2 - B . w) / N.
-func (s *sweeper) minimum(l int) float64 {
-	loss, site := s.carrier.SumSquares, s.site(l)
-	for row := range 4 * site.Left {
-		loss -= floats.Dot(s.sums[network.Pairs].Row(row%4*site.Left+row/4), site.Data[row*site.Right:][:site.Right])
-	}
-	return loss / float64(s.carrier.Samples)
+func sweepWith(problem optimizers.Problem, model *mpo.MPO, step sweep.Step) {
+	testkit.Must(0, testkit.Must(sweep.With(problem, step)).Step(model))
 }
 
 func TestEverySolveIsTheMinimumAndNeverRaisesTheLoss(t *testing.T) {
 	testkit.Check(t, func(t *rapid.T) {
 		model, data, ridge := testkit.Problem(t)
-		s := testkit.Must(New(optimizers.Problem{Data: data, Ridge: ridge})).(*sweeper)
 		before, tolerance := testkit.Loss(model, data, ridge), 1e-10
 		if ridge == 0 {
 			tolerance = 1e-7 // the systems may be singular
 		}
-		s.attach(model, &s.mover)
-		visit := func(l, next int, way trellis.Direction) {
-			s.solveSite(l)
-			loss := testkit.Loss(model, data, ridge)
-			testkit.Near(t, "the sweep's own loss", s.minimum(l), loss, tolerance)
+		sweepWith(optimizers.Problem{Data: data, Ridge: ridge}, model, func(local *sweep.Local) (mpo.Site, error) {
+			site, err := sweep.Exact(local)
+			loss, gradient := testkit.Loss(model, data, ridge), make([]float64, len(site.Data))
+			local.Gradient(gradient, site.Data)
+			testkit.Near(t, "the sweep's own loss", local.Loss(site.Data), loss, tolerance)
+			testkit.Near(t, "the gradient", floats.Norm(gradient, 2), 0, 100*tolerance)
 			if loss > before+tolerance {
-				t.Fatalf("solving site %d raised the loss from %v to %v", l, before, loss)
+				t.Fatalf("solving site %d raised the loss from %v to %v", local.Index, before, loss)
 			}
-			if before = loss; next >= 0 && next < model.Length() {
-				s.mover.Move(s.site(l), s.site(next), way)
-				s.extend(l, way)
-			}
-		}
-		for l := range model.Length() {
-			visit(l, l+1, trellis.Rightward)
-		}
-		for l := model.Length() - 1; l >= 0; l-- {
-			visit(l, l-1, trellis.Leftward)
-		}
+			before = loss
+			return site, err
+		})
 	})
+}
+
+func TestTheLocalSystemIsTheLossByEnumeration(t *testing.T) {
+	testkit.Check(t, func(t *rapid.T) {
+		model, data, ridge := testkit.Problem(t)
+		whole := testkit.Loss(model, data, ridge)
+		sweepWith(optimizers.Problem{Data: data, Ridge: ridge}, model, func(local *sweep.Local) (mpo.Site, error) {
+			site := local.Site
+			testkit.Near(t, "the loss of a model that no step has changed", local.Loss(site.Data), whole, 1e-10)
+			gradient, i := make([]float64, len(site.Data)), rapid.IntRange(0, len(site.Data)-1).Draw(t, "entry")
+			local.Gradient(gradient, site.Data)
+			entry, losses := site.Data[i], []float64{}
+			for _, site.Data[i] = range []float64{entry + 0.5, entry - 0.5, entry} {
+				losses = append(losses, testkit.Loss(model, data, ridge))
+			}
+			testkit.Near(t, "gradient", gradient[i], losses[0]-losses[1], 1e-9) // exact for a quadratic
+
+			a, y, x, b := i/site.Right/4, i/site.Right/2%2, i/site.Right%2, i%site.Right
+			hessian, sides := local.System(x)
+			slope := -sides.At(a*site.Right+b, y)
+			for j, curvature := range mat.Row(nil, a*site.Right+b, hessian) {
+				slope += curvature * site.Data[site.Index(j/site.Right, y, x, j%site.Right)]
+			}
+			testkit.Near(t, "the system's residual", slope, gradient[i], 1e-9)
+			return site, nil
+		})
+	})
+}
+
+func TestTheOrderOfTravelAndAFailingStep(t *testing.T) {
+	problem := optimizers.Problem{Data: testkit.Data(testkit.Rules("18,51"), 4, 9, 5), Ridge: 0.01}
+	var visits []int
+	failAt := 5
+	sweeper := testkit.Must(sweep.With(problem, func(local *sweep.Local) (mpo.Site, error) {
+		if visits = append(visits, local.Index); len(visits) == failAt {
+			return mpo.Site{}, errors.New("broken")
+		}
+		if local.Rightward != ((len(visits)-1)%6 < 3) {
+			t.Errorf("visit %d has the wrong direction", len(visits))
+		}
+		return sweep.Exact(local)
+	}))
+	model := start.Normal(4, 3, 1)
+	if err := sweeper.Step(model); err == nil {
+		t.Fatal("the step's error was lost")
+	}
+	visits, failAt = nil, 0
+	want := train("sweep", problem, model.Clone(), 1)
+	if err := sweeper.Step(model); err != nil || !slices.Equal(visits, []int{0, 1, 2, 3, 2, 1}) || !reflect.DeepEqual(model, want) {
+		t.Errorf("after a failure, the sweep visits %v and gives another model: %v", visits, err)
+	}
+	err := testkit.Must(sweep.With(problem, func(*sweep.Local) (mpo.Site, error) { return mpo.Site{}, nil })).Step(model)
+	if err == nil || !strings.Contains(err.Error(), "1 x 2 x 2 x 3") {
+		t.Errorf("a site of another shape gives the error %v", err)
+	}
 }

@@ -1,5 +1,6 @@
-// Package sweep is the paper's solver. With the other sites fixed, the loss is quadratic in one
-// site's tensor, so a linear system gives its exact minimum. A sweep solves every site, there and back.
+// Package sweep improves a model one site at a time. With the other sites fixed, the loss is
+// quadratic in one site's tensor. A sweep visits every site, there and back, and hands that local
+// system to a Step. The paper's step, Exact, solves it.
 //
 // Importing the package registers the optimizer "sweep".
 package sweep
@@ -8,100 +9,97 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/pca-ad/pca-ad/graph"
 	"github.com/pca-ad/pca-ad/internal/engine/gauge"
 	"github.com/pca-ad/pca-ad/internal/engine/trellis"
 	"github.com/pca-ad/pca-ad/optimizers"
 	"github.com/pca-ad/pca-ad/pca/mpo"
 )
 
-func init() {
-	optimizers.Register(optimizers.Definition{
-		Name:      "sweep",
-		Summary:   "the paper's exact site-by-site solver; a step is one sweep there and back",
-		New:       newSweeper,
-		Memory:    memory,
-		Steps:     10,
-		Tolerance: 1e-6,
-		Options: []optimizers.Option{
-			{Name: "sites", Default: "1", Help: "sites solved at once; with 2, bonds grow and shrink up to the bond limit"},
-			{Name: "cutoff", Default: "0.001", Help: "with sites=2, the share of the largest singular value below which one is dropped"},
-		},
-	})
-}
+// Step returns the tensor that replaces a site. It may change local.Site in place and return that.
+// The bonds must stay as they are. The system is valid only during the call.
+type Step func(local *Local) (mpo.Site, error)
 
-// New returns the paper's one-site sweep for a problem.
-func New(problem optimizers.Problem) (optimizers.Optimizer, error) {
-	spec, err := optimizers.ParseSpec("sweep")
-	if err != nil {
-		return nil, err
-	}
-	return spec.New(problem)
-}
-
-// sweeper's next step depends on the model alone, so it has no state to save.
-type sweeper struct {
+// Sweeper is the traversal, as an Optimizer. Its next sweep depends on the model alone, so it has
+// no state to save.
+type Sweeper struct {
 	*environments
-	local
-	width int // sites solved at once
-	keep  gauge.Keep
+	step  Step
+	local Local
+	keep  gauge.Keep // for the two-site sweep, and otherwise nil
 	mover gauge.Mover
 	pair  pairSolver
 }
 
-func newSweeper(problem optimizers.Problem, options *optimizers.Options) (optimizers.Optimizer, error) {
-	width, cutoff := options.Int("sites", 1, 2), options.Fraction("cutoff")
+// With returns the sweep that takes the given step at every site.
+func With(problem optimizers.Problem, step Step) (*Sweeper, error) {
 	switch {
-	case problem.Loss == graph.Likelihood:
-		return nil, errors.New("it cannot minimise the likelihood loss, which is not quadratic in a site's tensor, " +
-			"so no linear system gives its minimum: use a gradient method such as adam")
+	case !problem.Loss.Definition().Quadratic():
+		return nil, fmt.Errorf("it cannot minimise the %s loss, which is not quadratic in a site's tensor as the paper's is, "+
+			"so no linear system gives its minimum: use a gradient method such as adam", problem.Loss)
 	case len(problem.Terms) > 0:
 		return nil, errors.New("it solves the paper's loss only, and cannot take added terms: use a gradient method such as adam")
 	}
-	s := &sweeper{environments: newEnvironments(problem.Data), width: min(width, problem.Data.Length())}
-	s.penalty = problem.Ridge * float64(problem.Data.Samples())
-	if s.width == 2 {
-		s.keep = gauge.Above(cutoff, problem.BondLimit())
-	}
+	s := &Sweeper{environments: newEnvironments(problem.Data), step: step}
+	s.local.samples, s.local.constant = float64(s.carrier.Samples), s.carrier.SumSquares
+	s.local.penalty = problem.Ridge * s.local.samples
 	return s, nil
 }
 
-// Step solves sites 1 to L-1, then L to 2.
-func (s *sweeper) Step(model *mpo.MPO) error {
+// Step visits sites 1 to L-1, then L to 2.
+func (s *Sweeper) Step(model *mpo.MPO) error {
 	length := len(s.rows) - 1
 	if model.Length() != length {
 		return fmt.Errorf("the model has %d cells, and the data has %d", model.Length(), length)
 	}
 	s.attach(model, &s.mover)
-	defer s.detach()
-	if s.width == 2 {
+	err := s.travel(length)
+	s.detach(err == nil)
+	return err
+}
+
+func (s *Sweeper) travel(length int) (err error) {
+	if s.keep != nil {
 		return s.twoSiteSweep()
 	}
 	if length == 1 {
-		s.solveSite(0)
+		return s.improve(0, trellis.Rightward)
 	}
-	for l := 0; l < length-1; l++ {
-		s.solveSite(l)
-		s.mover.Move(s.site(l), s.site(l+1), trellis.Rightward)
-		s.extend(l, trellis.Rightward)
+	for l := 0; l < length-1 && err == nil; l++ {
+		err = s.visit(l, l+1, trellis.Rightward)
 	}
-	for l := length - 1; l > 0; l-- {
-		s.solveSite(l)
-		s.mover.Move(s.site(l), s.site(l-1), trellis.Leftward)
-		s.extend(l, trellis.Leftward)
+	for l := length - 1; l > 0 && err == nil; l-- {
+		err = s.visit(l, l-1, trellis.Leftward)
 	}
+	return err
+}
+
+// visit improves a site, moves the gauge on to the next, and extends the environment.
+func (s *Sweeper) visit(l, next int, way trellis.Direction) error {
+	if err := s.improve(l, way); err != nil {
+		return err
+	}
+	s.mover.Move(s.site(l), s.site(next), way)
+	s.extend(l, way)
 	return nil
 }
 
-// solveSite replaces a site by the minimum of the loss over it.
-func (s *sweeper) solveSite(l int) {
-	site := s.site(l)
-	s.reset(1, site.Left, site.Right)
-	for kind, sums := range s.sums {
+// improve builds a site's system, and replaces the site by what the step makes of it.
+func (s *Sweeper) improve(l int, way trellis.Direction) error {
+	site, p := s.model.Sites[l], &s.local
+	p.reset(1, site.Left, site.Right)
+	for kind, sums := range p.sums {
 		s.carrier.Trellises[kind].Outer(l, trellis.Rightward, sums, s.rows[l][kind], s.rows[l+1][kind])
 	}
-	s.solve(site)
+	p.Index, p.Rightward, p.Site = l, way == trellis.Rightward, site
+	next, err := s.step(p)
+	if err == nil && (next.Left != site.Left || next.Right != site.Right || len(next.Data) != len(site.Data)) {
+		err = fmt.Errorf("the step must return site %d in its shape, %d x 2 x 2 x %d", l+1, site.Left, site.Right)
+	}
+	if err == nil {
+		copy(site.Data, next.Data)
+	}
+	return err
 }
 
 // Passes counts the way there and the way back as one pass each.
-func (s *sweeper) Passes(steps int) float64 { return 2 * float64(steps) }
+func (s *Sweeper) Passes(steps int) float64 { return 2 * float64(steps) }

@@ -13,7 +13,7 @@ type pairSolver struct {
 
 // twoSiteSweep solves each pair of neighbours as one tensor, and splits it by SVD. That lets
 // bonds grow and shrink. Unlike a solve, a split that drops singular values can raise the loss.
-func (s *sweeper) twoSiteSweep() error {
+func (s *Sweeper) twoSiteSweep() error {
 	last := len(s.rows) - 3
 	for l := 0; l < last; l++ {
 		if err := s.solvePair(l, trellis.Rightward); err != nil {
@@ -29,11 +29,11 @@ func (s *sweeper) twoSiteSweep() error {
 }
 
 // solvePair solves sites l and l+1, and leaves the one behind in the direction orthogonal.
-func (s *sweeper) solvePair(l int, way trellis.Direction) error {
+func (s *Sweeper) solvePair(l int, way trellis.Direction) error {
 	left, right := s.site(l).Left, s.site(l+1).Right
-	s.reset(2, left, right)
+	s.local.reset(2, left, right)
 	for kind, labels := range [2]int{network.Inputs: 2, network.Pairs: 4} {
-		sums := s.sums[kind]
+		sums := s.local.sums[kind]
 		part := s.pair.part.Resize(sums.Rows/labels, sums.Cols)
 		for second := range labels {
 			s.carrier.Select(&s.pair.selected, s.rows[l+2][kind], kind, l+1, second, trellis.Leftward)
@@ -55,7 +55,7 @@ func (s *sweeper) solvePair(l int, way trellis.Direction) error {
 	for i := range bond {
 		s.site(ahead).Data[i*bond+i] = 1
 	}
-	s.solve(s.site(behind))
+	(*solver)(&s.local).solve(s.site(behind).Data)
 	if _, err := s.mover.Truncate(s.site(behind), s.site(ahead), way, s.keep); err != nil {
 		return err
 	}

@@ -85,16 +85,22 @@ func begin(t *testing.T, spec optimizers.Spec, length, bond int) *run {
 	check(t, err)
 	r := &run{model: start.Identity(length, bond, 1)}
 	r.problem = optimizers.Problem{Data: data, Ridge: 0.001, Seed: 1, Bonds: r.model.Bonds(), MaxBond: bond}
-	r.optimizer, err = spec.New(r.problem)
-	check(t, err)
+	r.optimizer = build(t, spec, r.problem)
 	return r
+}
+
+func build(t *testing.T, spec optimizers.Spec, problem optimizers.Problem) optimizers.Optimizer {
+	t.Helper()
+	optimizer, err := spec.New(problem)
+	check(t, err)
+	t.Cleanup(func() { check(t, optimizers.Close(optimizer)) })
+	return optimizer
 }
 
 func resume(t *testing.T, spec optimizers.Spec, problem optimizers.Problem, saved *optimizers.Checkpoint) *run {
 	t.Helper()
 	problem.Bonds = saved.Model.Bonds()
-	optimizer, err := spec.New(problem)
-	check(t, err)
+	optimizer := build(t, spec, problem)
 	check(t, saved.Restore(optimizer))
 	return &run{problem, optimizer, saved.Model, saved.Progress}
 }

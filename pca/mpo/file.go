@@ -1,6 +1,8 @@
 package mpo
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -33,6 +35,8 @@ type Meta struct {
 	Start     string              `json:"start,omitempty"`
 	Steps     int                 `json:"steps,omitempty"`
 	Seed      *uint64             `json:"seed,omitempty"`
+	// Seal ties the arrays to the run that wrote them, if that began from a model file.
+	Seal string `json:"seal,omitempty"`
 }
 
 func siteName(site int) string { return fmt.Sprintf("site_%04d", site) }
@@ -63,6 +67,13 @@ func (m *MPO) Write(w io.Writer, meta Meta) error {
 	}
 	archive.Bytes("meta", []int{len(text)}, text)
 	return archive.Close()
+}
+
+// Fingerprint is a digest of the site arrays. Stored runs and checkpoints use it to recognise their start.
+func (m *MPO) Fingerprint() string {
+	digest := sha256.New()
+	_ = m.Write(digest, Meta{}) // a digest cannot fail
+	return hex.EncodeToString(digest.Sum(nil)[:12])
 }
 
 // Load reads a model file.

@@ -29,6 +29,8 @@ type Strings struct {
 	// Samples is the number of inputs, and SumSquares the sum of f^2 over their pairs.
 	Samples    int
 	SumSquares float64
+	// Owners has the place of each pair's input among the samples.
+	Owners []int32
 
 	cells   [2][]uint8
 	weights [2][]float64
@@ -58,8 +60,8 @@ func (s *Strings) LoadAll(data *dataset.Dataset, ridge float64) {
 func (s *Strings) Load(data *dataset.Dataset, samples []int, ridge float64) {
 	inputs, pairs := s.cells[Inputs][:0], s.cells[Pairs][:0]
 	ones, frequencies := s.weights[Inputs][:0], s.weights[Pairs][:0]
-	s.Samples, s.SumSquares = len(samples), 0
-	for _, sample := range samples {
+	s.Samples, s.SumSquares, s.Owners = len(samples), 0, s.Owners[:0]
+	for i, sample := range samples {
 		input := data.Input(sample)
 		inputs, ones = append(inputs, input...), append(ones, 1)
 		for pair, end := data.PairsOf(sample); pair < end; pair++ {
@@ -69,7 +71,7 @@ func (s *Strings) Load(data *dataset.Dataset, samples []int, ridge float64) {
 				labels[l] = 2*labels[l] + x
 			}
 			f := data.Frequency(pair)
-			frequencies, s.SumSquares = append(frequencies, f), s.SumSquares+f*f
+			frequencies, s.SumSquares, s.Owners = append(frequencies, f), s.SumSquares+f*f, append(s.Owners, int32(i))
 		}
 	}
 	labels := 2

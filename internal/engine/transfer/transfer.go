@@ -8,6 +8,7 @@
 package transfer
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/pca-ad/pca-ad/internal/engine/gauge"
@@ -20,6 +21,15 @@ func Packed(bond int) int { return bond * (bond + 1) / 2 }
 
 // Index is the place of entry (a, c) of a symmetric matrix in its packed form.
 func Index(a, c int) int { return Packed(max(a, c)) + min(a, c) }
+
+// Multiplicities says how many entries of a symmetric matrix each packed one stands for.
+func Multiplicities(bond int) []float64 {
+	counts := slices.Repeat([]float64{2}, Packed(bond))
+	for a := range bond {
+		counts[Index(a, a)] = 1
+	}
+	return counts
+}
 
 // Bonds returns the bond that rows leave and the bond that they reach, in a direction.
 func Bonds(site gauge.Site, way trellis.Direction) (from, to int) {

@@ -1,0 +1,56 @@
+// Package registry keeps the optimizers, the starts and the losses under their names.
+package registry
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+)
+
+// Registry maps names to definitions. It is safe for concurrent use.
+type Registry[T any] struct {
+	kind, kinds string
+
+	mutex  sync.Mutex
+	names  []string
+	byName map[string]T
+}
+
+// New returns an empty registry, given what its messages call one entry and several.
+func New[T any](kind, kinds string) *Registry[T] {
+	return &Registry[T]{kind: kind, kinds: kinds, byName: map[string]T{}}
+}
+
+// separators are the characters that an optimizer's settings give a meaning to.
+var separators = regexp.MustCompile(`[:,\n]|^\s|\s$|^$`)
+
+// Add panics on a name that is taken or cannot be written in settings, and on a definition
+// that is not complete.
+func (r *Registry[T]) Add(name string, definition T, complete bool) {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if _, taken := r.byName[name]; taken || separators.MatchString(name) || !complete {
+		panic(fmt.Sprintf("cannot register the %s %q: it needs a function that makes it, and a new name without : or ,", r.kind, name))
+	}
+	r.names, r.byName[name] = append(r.names, name), definition
+}
+
+// Names lists the names in the order in which they were added.
+func (r *Registry[T]) Names() []string {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	return slices.Clone(r.names)
+}
+
+// Lookup finds a definition. Its error lists the names in alphabetical order.
+func (r *Registry[T]) Lookup(name string) (T, error) {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	definition, found := r.byName[name]
+	if !found {
+		return definition, fmt.Errorf("unknown %s %q: the %s are %s", r.kind, name, r.kinds, strings.Join(slices.Sorted(slices.Values(r.names)), ", "))
+	}
+	return definition, nil
+}
