@@ -2,31 +2,24 @@ package compare
 
 import (
 	"context"
-	"fmt"
-	"math"
-	"runtime"
 	"slices"
-	"time"
 
-	"github.com/pca-ad/pca-ad/graph"
 	"github.com/pca-ad/pca-ad/internal/random"
 	"github.com/pca-ad/pca-ad/optimizers"
 	"github.com/pca-ad/pca-ad/pca/dataset"
 	"github.com/pca-ad/pca-ad/pca/measure"
 	"github.com/pca-ad/pca-ad/pca/mpo"
 	"github.com/pca-ad/pca-ad/start"
+	"github.com/pca-ad/pca-ad/train"
 )
 
 // stage is what the optimizers of one case and seed share: the data, the start and the measures.
 type stage struct {
-	key          string
-	problem      optimizers.Problem
-	start        *mpo.MPO
-	startSeconds float64
-	loss         measure.Func
-	heldOut      measure.Func // nil unless inputs are held out
-	ignorant     measure.Value
-	test         *measure.Test // nil unless the rules are known
+	*train.Stage
+	key      string
+	heldOut  measure.Func // nil unless inputs are held out
+	ignorant measure.Value
+	test     *measure.Test // nil unless the rules are known
 }
 
 // set prepares the stage for a task, unless the last task left it ready.
@@ -35,25 +28,23 @@ func (s *stage) set(ctx context.Context, task Task) (err error) {
 	if s.key == task.Key() {
 		return nil
 	}
-	*s = stage{start: task.initial, ignorant: measure.Missing()}
+	*s = stage{ignorant: measure.Missing()}
 	training, heldOut, err := task.data()
 	if err != nil {
 		return err
 	}
-	if began := time.Now(); s.start == nil {
-		if s.start, err = start.New(ctx, task.Start, training, task.Bond, task.Seed); err != nil {
-			return err
-		}
-		s.startSeconds = time.Since(began).Seconds()
+	from, err := task.start()
+	if err != nil {
+		return err
 	}
-	s.problem = optimizers.Problem{Data: training, Loss: task.Objective, Ridge: task.Ridge, Seed: task.Seed, Bonds: s.start.Bonds(), MaxBond: task.Bond}
-	s.loss = s.problem.Measure()
+	problem := optimizers.Problem{Data: training, Loss: task.Objective, Ridge: task.Ridge, Seed: task.Seed, MaxBond: task.Bond}
+	if s.Stage, err = train.NewStage(ctx, problem, from, task.Bond); err != nil {
+		return err
+	}
 	if heldOut != nil {
-		s.heldOut, s.ignorant = optimizers.Problem{Data: heldOut, Loss: task.Objective}.Measure(), math.Ln2
-		if task.Objective != graph.Likelihood {
-			if s.ignorant, err = s.heldOut(mpo.New(mpo.FullBonds(task.Length, 1))); err != nil {
-				return err
-			}
+		s.heldOut = task.Objective.Measure(heldOut, 0)
+		if s.ignorant, err = task.Objective.Ignorant(heldOut); err != nil {
+			return err
 		}
 	}
 	if truth, known := task.Truth(); known {
@@ -61,6 +52,14 @@ func (s *stage) set(ctx context.Context, task Task) (err error) {
 	}
 	s.key = task.Key()
 	return nil
+}
+
+// start is the task's registered start, or its model.
+func (t Task) start() (start.Definition, error) {
+	if t.initial != nil {
+		return start.FromModel(t.Start, t.initial), nil
+	}
+	return start.Lookup(t.Start)
 }
 
 // data returns the training data and any held-out data. All seeds of a problem hold out the same
@@ -102,21 +101,7 @@ func (s *stage) execute(ctx context.Context, task Task) (Run, error) {
 	return run, nil
 }
 
-func (s *stage) train(ctx context.Context, spec optimizers.Spec, run *Run) (stop optimizers.Stop, err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("the optimizer panicked: %v", cause)
-		}
-	}()
-	began, model, problem := time.Now(), s.start.Clone(), s.problem
-	problem.Bonds = model.Bonds() // an optimizer gets nothing that it could spoil for the next
-	optimizer, err := spec.New(problem)
-	if err != nil {
-		return optimizers.Failed, err
-	}
-	run.SetupSeconds = s.startSeconds + time.Since(began).Seconds()
-	runtime.GC() // so that no run pays for the garbage of the one before
-
+func (s *stage) train(ctx context.Context, spec optimizers.Spec, run *Run) (optimizers.Stop, error) {
 	untilTarget, reached := context.WithCancel(ctx)
 	defer reached()
 	record := func(point optimizers.Point, model *mpo.MPO) error {
@@ -126,8 +111,8 @@ func (s *stage) train(ctx context.Context, spec optimizers.Spec, run *Run) (stop
 		}
 		return err
 	}
-	progress, err := optimizers.Run(untilTarget, optimizer, model, optimizers.Control{
-		Budget: run.Budget, Loss: s.loss,
+	outcome, err := s.Train(untilTarget, train.Course{
+		Settings: spec, Budget: run.Budget,
 		Observe: func(point optimizers.Point, model *mpo.MPO) error {
 			if len(run.Probe.At) > 0 && !slices.Contains(run.Probe.At, point.Step) {
 				return nil
@@ -135,13 +120,14 @@ func (s *stage) train(ctx context.Context, spec optimizers.Spec, run *Run) (stop
 			return record(point, model)
 		},
 	})
-	if err == nil && (len(run.History) == 0 || run.History[len(run.History)-1].Step < progress.Last().Step) {
-		err = record(progress.Last(), model)
+	run.SetupSeconds = outcome.SetupSeconds
+	if err == nil && (len(run.History) == 0 || run.History[len(run.History)-1].Step < outcome.Last().Step) {
+		err = record(outcome.Last(), outcome.Model)
 	}
-	if progress.Stop == optimizers.Interrupted && ctx.Err() == nil {
+	if outcome.Stop == optimizers.Interrupted && ctx.Err() == nil {
 		return optimizers.Target, err
 	}
-	return progress.Stop, err
+	return outcome.Stop, err
 }
 
 func (s *stage) measure(point optimizers.Point, model *mpo.MPO, probe Probe) (m Measurement, err error) {

@@ -6,7 +6,6 @@
 package compare
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -19,7 +18,7 @@ import (
 	"github.com/pca-ad/pca-ad/pca/measure"
 	"github.com/pca-ad/pca-ad/pca/mpo"
 	"github.com/pca-ad/pca-ad/start"
-	_ "github.com/pca-ad/pca-ad/sweep" // every grid may name the sweep
+	"github.com/pca-ad/pca-ad/train"
 )
 
 const (
@@ -59,7 +58,7 @@ type Grid struct {
 
 // Tasks checks the grid and lists its runs: by case, then seed, then optimizer.
 func (g Grid) Tasks() ([]Task, error) {
-	g.Loss = cmp.Or(g.Loss, graph.Squared)
+	g.Loss = g.Loss.OrDefault()
 	specs, err := g.specs()
 	if err != nil {
 		return nil, err
@@ -79,13 +78,17 @@ func (g Grid) Tasks() ([]Task, error) {
 	for _, task := range cases {
 		task.Budget, task.Probe = g.Budget, g.Probe
 		task.Probe.Tests = cmp.Or(g.Probe.Tests, defaultTests)
-		if !task.hasEpsilon() || g.Loss == graph.Likelihood {
+		if !task.hasEpsilon() || g.Loss.Definition().HeldOut {
 			task.Probe.HeldOut = cmp.Or(g.Probe.HeldOut, 1)
+		}
+		from, err := task.start()
+		if err != nil {
+			return nil, err
 		}
 		for i := range g.Seeds {
 			task.Seed = g.FirstSeed + uint64(i)
 			for _, spec := range specs {
-				task.Optimizer, task.Settings = spec.String(), spec.From(task.Start).Resolved(g.Loss).String()
+				task.Optimizer, task.Settings = spec.String(), from.Settings(spec, g.Loss).String()
 				if !g.FixedTolerance {
 					task.Budget.Tolerance = spec.Definition().Tolerance
 				}
@@ -134,7 +137,7 @@ func (g Grid) cases() (cases []Task, err error) {
 				return nil, fmt.Errorf("the bond is %d: it must be from 1 to %d", task.Bond, mpo.MaxBond)
 			}
 			if task.initial != nil {
-				task.StartFingerprint, task.Bond = fingerprint(task.initial), slices.Max(task.initial.Bonds())
+				task.StartFingerprint, task.Bond = task.initial.Fingerprint(), slices.Max(task.initial.Bonds())
 			}
 			starts = append(starts, task)
 		}
@@ -181,18 +184,10 @@ func (g Grid) problems() (problems []Problem, err error) {
 	}
 	for i := range problems {
 		p := &problems[i]
-		if p.Objective = g.Loss; g.Loss == graph.Likelihood {
-			continue
-		}
-		if p.Ridge, err = g.Penalty.Resolve(p.Length, p.Samples); err != nil {
+		p.Objective = g.Loss
+		if p.Ridge, _, err = train.Ridge(g.Loss, g.Penalty, p.Length, p.Samples); err != nil {
 			return nil, err
 		}
 	}
 	return problems, nil
-}
-
-func fingerprint(model *mpo.MPO) string {
-	var file bytes.Buffer
-	_ = model.Write(&file, mpo.Meta{}) // writing to memory cannot fail
-	return digest(file.Bytes())
 }

@@ -75,7 +75,7 @@ func (g Goal) target(runs []*Run) Target {
 			}
 		}
 	}
-	if ignorant := runs[0].IgnorantLoss; best < ignorant*(1-1e-6) {
+	if ignorant := runs[0].IgnorantLoss; best < ignorant-1e-6*max(ignorant, -ignorant) {
 		target.Value = ignorant - wayToBest*(ignorant-best)
 	}
 	return target

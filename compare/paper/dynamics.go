@@ -7,15 +7,12 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/pca-ad/pca-ad/graph"
 	"github.com/pca-ad/pca-ad/internal/random"
-	"github.com/pca-ad/pca-ad/optimizers"
 	"github.com/pca-ad/pca-ad/pca/automaton"
 	"github.com/pca-ad/pca-ad/pca/dataset"
 	"github.com/pca-ad/pca-ad/pca/measure"
 	"github.com/pca-ad/pca-ad/pca/mpo"
-	"github.com/pca-ad/pca-ad/start"
-	"github.com/pca-ad/pca-ad/sweep"
+	"github.com/pca-ad/pca-ad/train"
 )
 
 // learn trains a model by the paper's method.
@@ -24,14 +21,14 @@ func (s *study) learn(ctx context.Context, truth automaton.Automaton, seed uint6
 	if err != nil {
 		return nil, err
 	}
-	model := start.Positive(s.length, trajectoryBond, seed)
-	sweeper, err := sweep.New(optimizers.Problem{
-		Data: data, Loss: graph.Squared, Ridge: measure.Ridge(measure.PaperAlpha, s.length, data.Samples()), Bonds: model.Bonds(),
+	result, err := train.Run(ctx, data, train.Options{
+		Optimizer: papers.optimizer, Start: papers.start, Bond: trajectoryBond, Penalty: measure.Penalty{Alpha: new(measure.PaperAlpha)},
+		Seed: &seed, Limits: train.Limits{Steps: &s.sweeps, Tolerance: new(0.0)},
 	})
-	for i := 0; i < s.sweeps && err == nil; i++ {
-		err = cmp.Or(ctx.Err(), sweeper.Step(model))
+	if err := cmp.Or(err, ctx.Err()); err != nil {
+		return nil, err
 	}
-	return model, err
+	return result.Model, nil
 }
 
 // stepper draws the next row from a number that is uniform on [0, 1). The likeliest output takes

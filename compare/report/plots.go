@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/pca-ad/pca-ad/compare"
-	"github.com/pca-ad/pca-ad/graph"
 	"github.com/pca-ad/pca-ad/internal/display/figure"
 	"github.com/pca-ad/pca-ad/pca/measure"
 )
@@ -74,8 +73,8 @@ func (p casePlots) series(shape figure.Shape, points func(place int, runs []*com
 
 func (p casePlots) progress(measured, label string, along clock) figure.Panel {
 	name := map[string]string{"epsilon_expected": "epsilon_expected", "loss": "training loss", "held_out_loss": "held-out loss"}[measured]
-	if p.Objective == graph.Likelihood && measured != "epsilon_expected" {
-		name += " (nats per cell)"
+	if unit := p.Objective.Definition().Unit; unit != "" && measured != "epsilon_expected" {
+		name += " (" + unit + ")"
 	}
 	panel := figure.Panel{X: figure.Axis{Label: label, Log: true}, Y: figure.Axis{Label: name, Log: true, Ceiling: 10}}
 	panel.Series = p.series(figure.Stairs, func(_ int, runs []*compare.Run) []figure.Point {
@@ -92,7 +91,7 @@ func (p casePlots) progress(measured, label string, along clock) figure.Panel {
 			}
 		}
 	}
-	panel.Y.Log = high > 4*low
+	panel.Y.Log = high > 4*low && low >= 0
 	if p.target.Measure == measured && p.target.Value.Exists() {
 		panel.Levels = []figure.Level{{Name: "target", Style: figure.Guide, Y: float64(p.target.Value)}}
 	}

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/pca-ad/pca-ad/compare"
-	"github.com/pca-ad/pca-ad/graph"
 	"github.com/pca-ad/pca-ad/internal/display/page"
 	"github.com/pca-ad/pca-ad/pca/measure"
 )
@@ -39,8 +38,8 @@ func Table(w io.Writer, results *compare.Results) error {
 
 func heading(i int, cases [][]compare.Summary) string {
 	text := cases[i][0].String()
-	if cases[i][0].Objective == graph.Likelihood {
-		text += ", likelihood loss"
+	if loss := cases[i][0].Objective; !loss.Definition().Quadratic() {
+		text += fmt.Sprintf(", %s loss", loss)
 	}
 	if len(cases) == 1 {
 		return "Case: " + text

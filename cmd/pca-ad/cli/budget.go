@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pca-ad/pca-ad/optimizers"
+	"github.com/pca-ad/pca-ad/train"
 )
 
 // budgetFlags say when a run stops.
@@ -19,18 +20,20 @@ func (f *budgetFlags) add(command *cobra.Command, stepsHelp, secondsHelp, target
 	command.Flags().Float64Var(&f.TargetLoss, "target-loss", 0, targetHelp)
 }
 
-// parse fills in the defaults. Their steps and seconds apply only if neither flag was given.
-func (f *budgetFlags) parse(command *cobra.Command, defaults optimizers.Budget) (optimizers.Budget, error) {
-	budget, given := f.Budget, command.Flags().Changed
-	if given("steps") && budget.Steps == 0 {
-		budget.Steps = optimizers.NoSteps
+// parse returns the limits whose flags were given.
+func (f *budgetFlags) parse(command *cobra.Command) (train.Limits, error) {
+	limits := train.Limits{
+		Steps: ifGiven(command, "steps", &f.Steps), Seconds: ifGiven(command, "seconds", &f.Seconds),
+		Tolerance: ifGiven(command, "tolerance", &f.Tolerance), TargetLoss: ifGiven(command, "target-loss", &f.TargetLoss),
 	}
-	if !given("steps") && !given("seconds") {
-		budget.Steps, budget.Seconds = defaults.Steps, defaults.Seconds
-	}
-	if !given("tolerance") {
-		budget.Tolerance = defaults.Tolerance
-	}
-	return budget, cmp.Or(inRange("steps", f.Steps, 0, math.MaxInt),
+	return limits, cmp.Or(inRange("steps", f.Steps, 0, math.MaxInt),
 		finite(command, "seconds", false), finite(command, "tolerance", true), finite(command, "target-loss", true))
+}
+
+// ifGiven returns a flag's variable, or nil if the flag was not given.
+func ifGiven[T any](command *cobra.Command, flag string, value *T) *T {
+	if !command.Flags().Changed(flag) {
+		return nil
+	}
+	return value
 }

@@ -2,7 +2,6 @@ package cli_test
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"os"
 	"regexp"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/pca-ad/pca-ad/cmd/pca-ad/cli"
 	"github.com/pca-ad/pca-ad/internal/testkit"
+	"github.com/pca-ad/pca-ad/internal/testkit/clitest"
 	"github.com/pca-ad/pca-ad/pca/mpo"
 )
 
@@ -21,25 +21,7 @@ func ExampleRun() {
 	// bonds             1 4 6 (x7) 4 1
 }
 
-// exits runs a command in the test's folder, checks its exit code, and returns both its outputs.
-func exits(t *testing.T, code int, command string) (stdout, stderr string) {
-	t.Helper()
-	var out, notes strings.Builder
-	if got := cli.Run(t.Context(), strings.Fields(command), strings.NewReader(""), &out, &notes); got != code {
-		t.Fatalf("%s: exit %d, want %d: %s", command, got, code, &notes)
-	}
-	return out.String(), notes.String()
-}
-
-// object runs a command with --json, and decodes the one object that it prints.
-func object(t *testing.T, command string) (fields map[string]any) {
-	t.Helper()
-	text, _ := exits(t, 0, command+" --json")
-	if err := json.Unmarshal([]byte(text), &fields); err != nil {
-		t.Fatalf("%s: %v in %s", command, err, text)
-	}
-	return fields
-}
+var exits, object = clitest.Exits, clitest.Object
 
 func contents(path string) string { return string(testkit.Must(os.ReadFile(path))) }
 

@@ -2,8 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"errors"
-	"io/fs"
 	"math"
 	"regexp"
 	"slices"
@@ -17,8 +15,8 @@ import (
 	"github.com/pca-ad/pca-ad/internal/display/words"
 	"github.com/pca-ad/pca-ad/optimizers"
 	"github.com/pca-ad/pca-ad/pca/automaton"
-	"github.com/pca-ad/pca-ad/pca/mpo"
 	"github.com/pca-ad/pca-ad/start"
+	"github.com/pca-ad/pca-ad/train"
 )
 
 type compareFlags struct {
@@ -46,11 +44,11 @@ func (a *app) compareCommand() *cobra.Command {
 	}
 	flags := command.Flags()
 	flags.StringArrayVar(&f.grid.Optimizers, "optimizer", []string{"sweep", "adam", "sgd", "lbfgs"}, "a name with options, as in adam:lr=0.01,batch=128")
-	flags.StringArrayVar(&f.grid.Starts, "start", []string{"identity"}, "grown, positive, identity, normal or a model file; positive by default for the likelihood")
+	flags.StringArrayVar(&f.grid.Starts, "start", nil, startHelp(start.DefaultRandom))
 	flags.StringArrayVar(&f.grid.Rules, "rules", []string{defaultRules}, rulesHelp)
 	flags.IntSliceVar(&f.grid.Lengths, "length", []int{defaultLength}, "cells in a row")
 	flags.IntSliceVar(&f.grid.Samples, "samples", []int{defaultSamples}, "distinct inputs")
-	flags.IntSliceVar(&f.grid.Bonds, "bond", []int{defaultBond}, "the largest bond")
+	flags.IntSliceVar(&f.grid.Bonds, "bond", []int{start.DefaultBond}, "the largest bond")
 	flags.IntVar(&f.grid.Seeds, "seeds", 3, "runs per combination, from --seed upwards")
 	flags.IntVar(&f.grid.Probe.Tests, "tests", 2000, "fresh inputs behind epsilon_expected")
 	flags.Float64Var(&f.target, "target", compare.DefaultTarget, "the epsilon_expected to reach; a run goes on past it")
@@ -124,9 +122,11 @@ func (a *app) completeGrid(command *cobra.Command, f *compareFlags) (err error) 
 	if g.Loss, g.Penalty, err = f.loss.parse(command); err != nil {
 		return err
 	}
-	if g.Budget, err = f.budget.parse(command, optimizers.Budget{Seconds: 3}); err != nil {
+	limits, err := f.budget.parse(command)
+	if err != nil {
 		return err
 	}
+	g.Budget = limits.Or(optimizers.Budget{Seconds: 3})
 	if g.Repeats, err = f.recipe.repeatCount(); err != nil {
 		return err
 	}
@@ -137,16 +137,22 @@ func (a *app) completeGrid(command *cobra.Command, f *compareFlags) (err error) 
 	if g.FirstSeed > math.MaxUint64-uint64(g.Seeds) {
 		return usagef("--seed is too large to count %d seeds from", g.Seeds)
 	}
-	if g.Loss == graph.Likelihood && !given("start") {
-		g.Starts = []string{"positive"}
+	if !given("start") {
+		g.Starts = []string{start.DefaultRandom(g.Loss)}
 	}
 	if !given("optimizer") {
 		g.Optimizers = slices.DeleteFunc(g.Optimizers, func(name string) bool { return a.refuses(name, g.Loss) })
 	}
+	bond := 0
+	if given("bond") && len(g.Bonds) > 0 {
+		bond = slices.Min(g.Bonds)
+	}
 	for _, name := range g.Starts {
-		if _, err := loadStart(name, g.Loss); err != nil {
+		_, note, err := train.FindStart(name, g.Loss, bond)
+		if err != nil {
 			return err
 		}
+		a.say(note)
 	}
 	if f.data.given() {
 		if g.Data, err = a.readData(&f.data); err != nil {
@@ -190,13 +196,4 @@ func (a *app) commandLine() string {
 		line = append(line, word)
 	}
 	return strings.Join(line, " ")
-}
-
-// loadStart is start.Load. A word that is neither a start nor a file is a wrong call.
-func loadStart(name string, loss graph.Loss) (*mpo.MPO, error) {
-	model, err := start.Load(name, loss)
-	if slices.Contains(start.Names(), name) || errors.Is(err, fs.ErrNotExist) && !strings.ContainsAny(name, `./\`) {
-		err = usage(err)
-	}
-	return model, err
 }

@@ -6,33 +6,34 @@ import (
 
 	"github.com/pca-ad/pca-ad/internal/files/sheet"
 	"github.com/pca-ad/pca-ad/optimizers"
+	"github.com/pca-ad/pca-ad/pca/automaton"
 	"github.com/pca-ad/pca-ad/pca/measure"
 	"github.com/pca-ad/pca-ad/pca/mpo"
+	"github.com/pca-ad/pca-ad/train"
 )
 
 // observe measures the history's columns that need the true rules.
-func (t *training) observe(point optimizers.Point, model *mpo.MPO) error {
+func observe(test *measure.Test, point optimizers.Point, model *mpo.MPO) ([]measure.Value, error) {
 	if !point.Loss.Exists() {
-		return nil
+		return nil, nil
 	}
-	shares, err := t.test.Expected(model)
-	t.saved.Observations[point.Step] = append([]measure.Value{shares.Epsilon, shares.None}, shares.Rules...)
-	return err
+	shares, err := test.Expected(model)
+	return append([]measure.Value{shares.Epsilon, shares.None}, shares.Rules...), err
 }
 
 // historyCSV writes a row for each measurement. A value that does not exist is empty.
-func (t *training) historyCSV(progress optimizers.Progress) func(io.Writer) error {
+func historyCSV(trained *train.Result, truth *automaton.Automaton) func(io.Writer) error {
 	header := []string{"step", "seconds", "loss", "passes"}
-	if t.truth != nil {
+	if truth != nil {
 		header = append(header, "epsilon_expected", "none")
-		for _, component := range t.truth.Mixture {
+		for _, component := range truth.Mixture {
 			header = append(header, "p_"+component.Pattern.String())
 		}
 	}
 	var rows [][]any
-	for _, point := range progress.History {
+	for _, point := range trained.History {
 		row := []any{point.Step, point.Seconds, point.Loss, point.Passes}
-		for _, value := range t.saved.Observations[point.Step] {
+		for _, value := range trained.Observations[point.Step] {
 			row = append(row, value)
 		}
 		fields := make([]any, len(header))

@@ -24,7 +24,7 @@ func (a *app) optimizersCommand() *cobra.Command {
 			return a.listOptimizers(loss)
 		},
 	}
-	command.Flags().StringVar(&f.name, "loss", string(graph.Squared), "show the defaults under this loss: squared or likelihood")
+	f.addName(command, "show the defaults under this loss: ")
 	return command
 }
 
@@ -51,8 +51,8 @@ func (a *app) listOptimizers(loss graph.Loss) error {
 				if a.printf("  %-18s %s\n", option.Name+"="+option.Default, option.Help); len(option.Search) > 0 {
 					a.printf("  %-18s --tune tries %s\n", "", strings.Join(option.Search, ", "))
 				}
-				if option.Grown != "" && loss == graph.Squared {
-					a.printf("  %-18s %s from the grown start\n", "", option.Grown)
+				if option.Grown != "" && !loss.Definition().Positive {
+					a.printf("  %-18s %s from a fitted start\n", "", option.Grown)
 				}
 			}
 			a.printf("\n")

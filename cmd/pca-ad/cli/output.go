@@ -22,6 +22,13 @@ func (a *app) note(format string, args ...any) {
 	_, _ = fmt.Fprintf(a.stderr, "pca-ad: "+format+"\n", args...)
 }
 
+// say is note for a text that may be empty.
+func (a *app) say(text string) {
+	if text != "" {
+		a.note("%s", text)
+	}
+}
+
 func (a *app) warn(warnings ...string) {
 	for _, warning := range warnings {
 		a.note("warning: %s", warning)
@@ -128,6 +135,23 @@ func (a *app) newProgress(description string) progress {
 	return progress{progressbar.NewOptions(1, progressbar.OptionSetWriter(a.stderr), progressbar.OptionSetDescription(description),
 		progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish(), progressbar.OptionShowCount(),
 		progressbar.OptionSetRenderBlankState(true))}
+}
+
+// phases draws a bar for each phase of a training, as train.Options.Progress.
+func (a *app) phases() func(phase string, done, total int) {
+	var bar *progress
+	return func(phase string, done, total int) {
+		switch {
+		case total > 0 && bar == nil:
+			bar = new(a.newProgress(phase))
+			fallthrough
+		case total > 0:
+			bar.set(done, total)
+		case bar != nil:
+			bar.close()
+			bar = nil
+		}
+	}
 }
 
 func (p progress) set(done, total int) {

@@ -7,10 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pca-ad/pca-ad/graph"
 	"github.com/pca-ad/pca-ad/pca/automaton"
 	"github.com/pca-ad/pca-ad/pca/dataset"
-	"github.com/pca-ad/pca-ad/pca/measure"
 )
 
 // The paper's problem.
@@ -19,7 +17,6 @@ const (
 	defaultLength  = 20
 	defaultSamples = 20000
 	defaultRepeats = 100
-	defaultBond    = 8
 	rulesHelp      = "rules with probabilities that sum to 1; 18,51 share equally; 90/150 alternates along the row"
 )
 
@@ -143,51 +140,4 @@ func (a *app) readData(f *dataFlags) (*dataset.Dataset, error) {
 	a.note("%s", summary)
 	a.warn(summary.Warnings...)
 	return data, nil
-}
-
-// lossFlags describe the loss.
-type lossFlags struct {
-	name         string
-	alpha, ridge float64
-}
-
-func (f *lossFlags) add(command *cobra.Command) {
-	command.Flags().StringVar(&f.name, "loss", string(graph.Squared), "squared (the paper's C) or likelihood (for gradient methods)")
-	f.addPenalty(command)
-}
-
-func (f *lossFlags) addPenalty(command *cobra.Command) {
-	command.Flags().Float64Var(&f.alpha, "alpha", 0, "the penalty, as the paper's alpha (default 0.001 where that means a ridge of at most 0.06)")
-	command.Flags().Float64Var(&f.ridge, "ridge", 0, "the penalty, as alpha * 2^L / N (default elsewhere: 0.02 / L)")
-}
-
-func (f *lossFlags) parse(command *cobra.Command) (loss graph.Loss, penalty measure.Penalty, err error) {
-	if command.Flags().Changed("alpha") {
-		penalty.Alpha = &f.alpha
-	}
-	if command.Flags().Changed("ridge") {
-		penalty.Ridge = &f.ridge
-	}
-	switch loss = graph.Loss(cmp.Or(f.name, string(graph.Squared))); loss {
-	case graph.Likelihood:
-		return loss, penalty, refuse(command, "belongs to the squared loss: the likelihood has no penalty", "alpha", "ridge")
-	case graph.Squared:
-		_, err = penalty.Resolve(1, 1)
-		return loss, penalty, usage(err)
-	}
-	return loss, penalty, usagef("--loss is %q: use squared or likelihood", f.name)
-}
-
-// ridge resolves the penalty, and tells the user if it is not what the paper would lead them to expect.
-func (a *app) ridge(loss graph.Loss, penalty measure.Penalty, length, samples int) (float64, error) {
-	if loss == graph.Likelihood {
-		return 0, nil
-	}
-	ridge, err := penalty.Resolve(length, samples)
-	if _, papers := measure.DefaultRidge(length, samples); penalty == (measure.Penalty{}) && !papers {
-		a.note("at L = %d and N = %d the paper's alpha would crush the model, so the ridge is 0.02 / L = %.3g", length, samples, ridge)
-	} else if penalty.Alpha != nil && ridge > 1 {
-		a.note("warning: at L = %d and N = %d this alpha is a ridge of %.3g, which shrinks the model by about that factor", length, samples, ridge)
-	}
-	return ridge, usage(err)
 }

@@ -19,6 +19,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pca-ad/pca-ad/internal/machine"
+	"github.com/pca-ad/pca-ad/train"
 )
 
 // The exit codes.
@@ -66,7 +67,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	}
 	a.note("%v", err)
 	switch {
-	case errors.As(err, new(usageError)):
+	case errors.As(err, new(usageError)), errors.As(err, new(train.OptionError)):
 		return exitUsage
 	case errors.Is(err, context.Canceled):
 		return exitInterrupted
@@ -111,7 +112,7 @@ func (a *app) root() *cobra.Command {
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print one JSON object")
-	root.PersistentFlags().Uint64Var(&a.seed, "seed", 1, "the seed of everything random")
+	root.PersistentFlags().Uint64Var(&a.seed, "seed", train.DefaultSeed, "the seed of everything random")
 	root.PersistentFlags().IntVar(&a.threads, "threads", 0, "threads to use; the numbers do not depend on it (default: all cores)")
 	root.AddCommand(
 		a.compareCommand(),

@@ -2,29 +2,27 @@ package cli
 
 import (
 	"cmp"
-	"context"
 	"fmt"
-	"slices"
-	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/pca-ad/pca-ad/graph"
-	"github.com/pca-ad/pca-ad/internal/machine"
 	"github.com/pca-ad/pca-ad/optimizers"
+	"github.com/pca-ad/pca-ad/pca/automaton"
+	"github.com/pca-ad/pca-ad/pca/dataset"
 	"github.com/pca-ad/pca-ad/pca/measure"
 	"github.com/pca-ad/pca-ad/pca/mpo"
 	"github.com/pca-ad/pca-ad/start"
+	"github.com/pca-ad/pca-ad/train"
 )
 
 type trainFlags struct {
-	recipe                      recipeFlags
-	data                        dataFlags
-	loss                        lossFlags
-	budget                      budgetFlags
-	optimizer, start            string
-	bond, tests                 int
-	output, history, checkpoint string
+	options         train.Options
+	recipe          recipeFlags
+	data            dataFlags
+	loss            lossFlags
+	budget          budgetFlags
+	tests           int
+	output, history string
 }
 
 func (a *app) trainCommand() *cobra.Command {
@@ -38,13 +36,13 @@ func (a *app) trainCommand() *cobra.Command {
 		RunE: func(command *cobra.Command, _ []string) error { return a.train(command, &f) },
 	}
 	flags := command.Flags()
-	flags.StringVar(&f.optimizer, "optimizer", "sweep", "a name with options, as in adam:lr=0.01,batch=128; 'pca-ad optimizers' lists them")
-	flags.StringVar(&f.start, "start", "", "grown, positive, identity, normal or a model file (default grown; positive for the likelihood)")
-	flags.IntVar(&f.bond, "bond", 0, fmt.Sprintf("the largest bond (default %d; with grown, what the data supports up to %d)", defaultBond, grownBond))
+	flags.StringVar(&f.options.Optimizer, "optimizer", train.DefaultOptimizer, "a name with options, as in adam:lr=0.01,batch=128; 'pca-ad optimizers' lists them")
+	flags.StringVar(&f.options.Start, "start", "", startHelp(start.Default))
+	flags.IntVar(&f.options.Bond, "bond", 0, bondHelp())
 	flags.IntVar(&f.tests, "tests", measure.PaperTests, "fresh inputs behind epsilon")
 	flags.StringVarP(&f.output, "output", "o", "", "write the model to this .npz `file`; an interrupted run writes it too")
 	flags.StringVar(&f.history, "history", "", "write every measurement to this CSV `file`")
-	flags.StringVar(&f.checkpoint, "checkpoint", "", "save the run to this `file` as it goes, and resume it if the file exists")
+	flags.StringVar(&f.options.Checkpoint, "checkpoint", "", "save the run to this `file` as it goes, and resume it if the file exists")
 	f.recipe.add(command)
 	f.data.add(command)
 	f.loss.add(command)
@@ -69,143 +67,125 @@ type trainResult struct {
 	ruleResult
 }
 
+// train refuses a wrong call, an unwritable file and a job too large, in that order, before it makes the data.
 func (a *app) train(command *cobra.Command, f *trainFlags) error {
-	t, err := a.planTraining(command, f)
+	truth, err := f.parse(command)
+	if err != nil {
+		return err
+	}
+	var test *measure.Test // nil if the rules are unknown
+	if f.history != "" && truth != nil {
+		f.options.Observe = func(point optimizers.Point, model *mpo.MPO) ([]measure.Value, error) {
+			return observe(test, point, model)
+		}
+	}
+	f.options.Seed, f.options.Note, f.options.Progress = &a.seed, a.say, a.phases()
+	plan, err := train.NewPlan(f.options)
+	if err != nil {
+		return err
+	}
+	if err := a.checkTargets(f.output, f.history, f.options.Checkpoint); err != nil {
+		return err
+	}
+	data, err := a.trainingData(f, plan)
+	if err == nil && truth != nil {
+		test, err = a.newTest(*truth, data.Length(), f.tests)
+	}
 	if err != nil {
 		return err
 	}
 	ctx, stop := interruptible(command.Context())
 	defer stop()
-	began := time.Now()
-	if err := a.setUp(ctx, t); err != nil {
+	trained, err := plan.Run(ctx, data)
+	if trained == nil {
 		return err
 	}
-	setup := time.Since(began).Seconds()
-
-	progress, runErr := a.runTraining(ctx, t)
-	if len(progress.History) == 0 {
-		return runErr
-	}
-	last := progress.Last()
-	if err := cmp.Or(a.writeTraining(t, progress), runErr); err != nil {
+	if err := cmp.Or(a.writeTraining(f, trained, truth), err); err != nil {
 		return err
 	}
-	result := trainResult{
-		Optimizer: t.spec.String(), Settings: t.saved.Optimizer, Start: f.start, Steps: last.Step, Seconds: last.Seconds, SetupSeconds: setup,
-		Loss: last.Loss, Bonds: t.saved.Model.Bonds(), Ridge: t.problem.Ridge, Samples: t.problem.Data.Samples(), Pairs: t.problem.Data.Pairs(),
-		Stop: progress.Stop, ruleResult: noRuleResult(),
-	}
-	if t.test != nil && progress.Stop != optimizers.Diverged {
-		if result.ruleResult, err = a.measureRules(t.saved.Model, *t.truth, t.test); err != nil {
-			return err
-		}
-	}
-	if err := a.result(result, func() { a.printTraining(result) }); err != nil || progress.Stop != optimizers.Interrupted {
-		return err
-	}
-	return interruption(fmt.Sprintf("the files that were asked for hold step %d", last.Step))
+	return a.reportTraining(trained, data, truth, test)
 }
 
-// setUp makes the start, unless a checkpoint has the model, and builds the optimizer.
-func (a *app) setUp(ctx context.Context, t *training) (err error) {
-	// The start is finished even after a signal, so that there is a model to write.
-	switch ctx = context.WithoutCancel(ctx); {
-	case t.saved.Model != nil:
-	case t.start == "grown":
-		err = a.grow(ctx, t)
-	default:
-		t.saved.Model, err = start.New(ctx, t.start, t.problem.Data, t.startBond, a.seed)
+// parse completes the options, and returns the true rules if they are known.
+func (f *trainFlags) parse(command *cobra.Command) (truth *automaton.Automaton, err error) {
+	o, given := &f.options, command.Flags().Changed
+	if o.Loss, o.Penalty, err = f.loss.parse(command); err != nil {
+		return nil, err
 	}
+	if !given("optimizer") {
+		o.Optimizer = ""
+	} else if _, err := optimizers.ParseSpec(o.Optimizer); err != nil {
+		return nil, usage(err)
+	}
+	o.Limits, err = f.budget.parse(command)
+	if err = cmp.Or(err, f.data.check(command), inRange("tests", f.tests, 1, maxTests)); given("bond") {
+		err = cmp.Or(err, inRange("bond", o.Bond, 1, mpo.MaxBond))
+	}
+	if o.Checkpoint == "-" {
+		err = cmp.Or(err, usagef("--checkpoint must name a file, so that it can be read again"))
+	}
+	if f.data.given() && !given("rules") {
+		return nil, cmp.Or(err, refuse(command, "describes the true rules: give --rules too, or leave it out, as training finds it from the data", "per-cell", "boundary"))
+	}
+	rules, rulesErr := f.recipe.automaton()
+	return &rules, cmp.Or(err, rulesErr)
+}
+
+func (a *app) trainingData(f *trainFlags, plan *train.Plan) (*dataset.Dataset, error) {
+	if f.data.given() {
+		return a.readData(&f.data)
+	}
+	recipe, err := a.recipe(&f.recipe)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	t.problem.Bonds = t.saved.Model.Bonds()
-	t.problem.MaxBond = cmp.Or(t.bond, max(defaultBond, slices.Max(t.problem.Bonds)))
-	if err := machine.Fit(t.spec.Memory(t.problem.Size()), "lower --bond"); err != nil {
-		return err
+	samples, pairs := recipe.Size()
+	if err := plan.Fits(recipe.Length, samples, pairs, "lower --bond, --samples or --length"); err != nil {
+		return nil, err
 	}
-	settings, err := optimizers.ParseSpec(t.saved.Optimizer)
-	if err != nil {
-		return err
-	}
-	if t.running, err = settings.New(t.problem); err != nil || len(t.saved.Progress.History) == 0 {
-		return err
-	}
-	a.note("resuming %s from step %d", t.checkpoint, t.saved.Progress.Last().Step)
-	return t.saved.Restore(t.running)
-}
-
-// grow makes the grown start. Where sweeps would spoil it, and the user has not asked for any
-// training in particular, it is the result.
-func (a *app) grow(ctx context.Context, t *training) error {
-	bar := a.newProgress("growing the start")
-	bar.set(0, 1)
-	growth, err := start.Grown(ctx, t.problem.Data, t.startBond, a.seed)
-	if bar.close(); err != nil {
-		return err
-	}
-	shape, bond := map[bool]string{false: "an open row", true: "a ring"}[growth.Ring], slices.Max(growth.Model.Bonds())
-	a.note("the grown start chose %s, a window of %d cells and bonds up to %d", shape, growth.Look+2, bond)
-	if bond == grownBond && t.bond == 0 {
-		a.note("that is the default limit, so a larger --bond may fit better")
-	}
-	if t.saved.Model = growth.Model; growth.Drift > tolerableDrift && !t.asked {
-		t.limits.Steps = optimizers.NoSteps
-		a.note("sweeps would fit the noise and predict held-out inputs worse, so none is run; --steps runs them anyway")
-	}
-	return nil
-}
-
-func (a *app) runTraining(ctx context.Context, t *training) (optimizers.Progress, error) {
-	bar := a.newProgress(t.spec.Definition().Name)
-	defer bar.close()
-	control := optimizers.Control{Budget: t.limits, Loss: t.problem.Measure(), Resume: t.saved.Progress, SaveEvery: checkpointEvery}
-	control.Tick = func(step int, seconds float64) {
-		if t.limits.Steps > 0 {
-			bar.set(step, t.limits.Steps)
-		} else {
-			bar.set(int(seconds), int(t.limits.Seconds+1))
-		}
-	}
-	if t.history != "" && t.test != nil {
-		control.Observe = t.observe
-	}
-	if t.checkpoint != "" {
-		control.Save = func(progress optimizers.Progress) error {
-			t.saved.Progress = progress
-			return t.saved.Save(t.checkpoint, t.running)
-		}
-	}
-	progress, err := optimizers.Run(ctx, t.running, t.saved.Model, control)
-	switch progress.Stop {
-	case optimizers.Diverged:
-		a.warn("the run diverged, so any model written is the last one with a finite loss: try a smaller learning rate")
-	case optimizers.Stalled:
-		a.warn("the run stalled: the optimizer could take no further step")
-	}
-	return progress, err
+	return dataset.Generate(recipe)
 }
 
 // writeTraining writes the model and the history. A failure of one does not cost the other.
-func (a *app) writeTraining(t *training, progress optimizers.Progress) error {
-	meta := mpo.Meta{
-		Version: machine.Version(), Data: t.data.paths, Samples: t.problem.Data.Samples(), Loss: string(t.problem.Loss),
-		Optimizer: t.saved.Optimizer, Start: t.start, Steps: progress.Last().Step, Seed: &a.seed,
-	}
-	if t.problem.Loss == graph.Squared {
-		meta.Ridge = &t.problem.Ridge
-	}
-	if t.truth != nil {
-		meta.Rules, meta.PerCell, meta.Boundary = t.truth.Mixture.String(), t.truth.PerCell, &t.truth.Boundary
+func (a *app) writeTraining(f *trainFlags, trained *train.Result, truth *automaton.Automaton) error {
+	meta := trained.Meta
+	if meta.Data = f.data.paths; truth != nil {
+		meta.Rules, meta.PerCell, meta.Boundary = truth.Mixture.String(), truth.PerCell, &truth.Boundary
 	}
 	var model, history error
-	if t.output != "" {
-		model = a.saveModel(t.output, t.saved.Model, meta)
+	if f.output != "" && trained.Model != nil {
+		model = a.saveModel(f.output, trained.Model, meta)
 	}
-	if t.history != "" {
-		history = a.write(t.history, t.historyCSV(progress))
+	if f.history != "" && len(trained.History) > 0 {
+		history = a.write(f.history, historyCSV(trained, truth))
 	}
 	return cmp.Or(model, history)
+}
+
+func (a *app) reportTraining(trained *train.Result, data *dataset.Dataset, truth *automaton.Automaton, test *measure.Test) (err error) {
+	last, begun := trained.Last(), len(trained.History) > 0
+	result := trainResult{
+		Optimizer: trained.Optimizer, Settings: trained.Meta.Optimizer, Start: trained.Meta.Start, Steps: last.Step, Seconds: last.Seconds,
+		SetupSeconds: trained.SetupSeconds, Loss: last.Loss, Ridge: trained.Ridge, Samples: data.Samples(), Pairs: data.Pairs(),
+		Stop: trained.Stop, ruleResult: noRuleResult(),
+	}
+	if trained.Model != nil {
+		result.Bonds = trained.Model.Bonds()
+	}
+	if test != nil && begun && trained.Stop != optimizers.Diverged {
+		if result.ruleResult, err = a.measureRules(trained.Model, *truth, test); err != nil {
+			return err
+		}
+	}
+	switch err := a.result(result, func() { a.printTraining(result) }); {
+	case err != nil || trained.Stop != optimizers.Interrupted:
+		return err
+	case trained.Model == nil:
+		return interruption("the start had no model yet, so no file was written")
+	case !begun:
+		return interruption("the start was not finished, so only -o was written, with its best model so far")
+	}
+	return interruption(fmt.Sprintf("the files that were asked for hold step %d", last.Step))
 }
 
 func (a *app) printTraining(r trainResult) {

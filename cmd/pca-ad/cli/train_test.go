@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"os"
 	"reflect"
 	"strings"
 	"testing"
@@ -107,12 +108,23 @@ func TestAnInterruptedRunWritesItsFiles(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	var out strings.Builder
-	if code := cli.Run(ctx, strings.Fields("train --length 6 -o m.npz --checkpoint run.npz --json"), nil, &out, io.Discard); code != 130 || !strings.Contains(out.String(), `"stop":"interrupted"`) {
+	if code := cli.Run(ctx, strings.Fields("train --length 6 --start identity -o m.npz --checkpoint run.npz --json"), nil, &out, io.Discard); code != 130 || !strings.Contains(out.String(), `"stop":"interrupted"`) {
 		t.Fatalf("exit %d: %s", code, &out)
 	}
 	exits(t, 0, "inspect m.npz")
-	if _, notes := exits(t, 0, "train --length 6 --checkpoint run.npz"); !strings.Contains(notes, "resuming") {
+	if _, notes := exits(t, 0, "train --length 6 --start identity --checkpoint run.npz"); !strings.Contains(notes, "resuming") {
 		t.Error(notes)
+	}
+}
+
+func TestAStartThatIsInterruptedAtOnceWritesNothing(t *testing.T) {
+	t.Chdir(t.TempDir())
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	var notes strings.Builder
+	code := cli.Run(ctx, strings.Fields("train --length 6 -o m.npz --checkpoint run.npz --history h.csv"), nil, io.Discard, &notes)
+	if files := testkit.Must(os.ReadDir(".")); code != 130 || len(files) > 0 || !strings.Contains(notes.String(), "no model yet") {
+		t.Errorf("exit %d with the files %v: %s", code, files, &notes)
 	}
 }
 

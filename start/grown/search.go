@@ -1,4 +1,4 @@
-package start
+package grown
 
 import (
 	"cmp"
@@ -96,7 +96,8 @@ func (s *search) trim(model *mpo.MPO, w window, judge *judge) (best candidate, e
 	lowest := math.Inf(1)
 	consider := func(cutoff float64, bond int) (promising bool) {
 		next := candidate{window: w}
-		if next.model, err = model.Compress(cutoff, bond); err != nil {
+		if next.model, err = model.Compress(cutoff, bond); err != nil || s.ctx.Err() != nil {
+			err = cmp.Or(err, s.ctx.Err())
 			return false
 		}
 		if next.score = judge.score(next.model); next.score < lowest+margin {
@@ -119,11 +120,14 @@ func (s *search) sweep(model *mpo.MPO, data *dataset.Dataset, ridge float64, swe
 	if err := machine.Fit(sweepMemory(size), memoryAdvice); err != nil {
 		return err
 	}
-	sweeper, err := sweep.New(optimizers.Problem{Data: data, Ridge: ridge})
-	for ; sweeps > 0 && err == nil; sweeps-- {
-		if err = s.ctx.Err(); err == nil {
-			err = sweeper.Step(model)
+	sweeper, err := sweep.With(optimizers.Problem{Data: data, Ridge: ridge}, func(local *sweep.Local) (mpo.Site, error) {
+		if err := s.ctx.Err(); err != nil {
+			return mpo.Site{}, err
 		}
+		return sweep.Exact(local)
+	})
+	for ; sweeps > 0 && err == nil; sweeps-- {
+		err = sweeper.Step(model)
 	}
 	return err
 }

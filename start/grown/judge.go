@@ -1,7 +1,8 @@
-package start
+package grown
 
 import (
 	"math"
+	"slices"
 
 	"github.com/pca-ad/pca-ad/pca/automaton"
 	"github.com/pca-ad/pca-ad/pca/dataset"
@@ -19,10 +20,14 @@ type judge struct {
 	floor float64
 	// entropy is the score of predicting every frequency exactly, which nothing beats.
 	entropy float64
+	// offer, unless nil, is shown each model within the bond that scores below all before.
+	offer  func(*mpo.MPO)
+	bond   int
+	lowest float64
 }
 
 func newJudge(data *dataset.Dataset) *judge {
-	j := &judge{data: data, floor: math.Ldexp(0.1, -min(data.Length(), 20))}
+	j := &judge{data: data, lowest: math.Inf(1), floor: math.Ldexp(0.1, -min(data.Length(), 20))}
 	for sample := range data.Samples() {
 		for pair, end := data.PairsOf(sample); pair < end; pair++ {
 			j.inputs, j.outputs = append(j.inputs, data.Input(sample)), append(j.outputs, data.Output(pair))
@@ -37,7 +42,11 @@ func (j *judge) score(model *mpo.MPO) (score float64) {
 	for pair, log := range logs {
 		score -= j.data.Frequency(pair) * math.Log(math.Exp(log)+j.floor)
 	}
-	return score / float64(j.data.Samples())
+	if score /= float64(j.data.Samples()); j.offer != nil && score < j.lowest && slices.Max(model.Bonds()) <= j.bond {
+		j.lowest = score
+		j.offer(model)
+	}
+	return score
 }
 
 // perfect says whether there is nothing left to gain, as with exact frequencies.

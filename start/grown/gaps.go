@@ -1,4 +1,4 @@
-package start
+package grown
 
 import (
 	"gonum.org/v1/gonum/mat"

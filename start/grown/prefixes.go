@@ -1,4 +1,4 @@
-package start
+package grown
 
 import (
 	"github.com/pca-ad/pca-ad/internal/engine/gauge"

@@ -1,17 +1,28 @@
-package start
+// Package grown fits a start to the data site by site, so that no random guess can trap it.
+package grown
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"math"
+	"slices"
 
+	"github.com/pca-ad/pca-ad/internal/engine/gauge"
 	"github.com/pca-ad/pca-ad/internal/random"
+	"github.com/pca-ad/pca-ad/optimizers"
 	"github.com/pca-ad/pca-ad/pca/dataset"
 	"github.com/pca-ad/pca-ad/pca/measure"
 	"github.com/pca-ad/pca-ad/pca/mpo"
 )
 
+// DefaultBond is the limit within which the data decides the bonds, unless the user gives another.
+const DefaultBond = 32
+
 const (
-	heldOutShare = 0.1
+	// tolerableDrift is about the share of draws that default training may cost the start.
+	tolerableDrift = 0.006
+	heldOutShare   = 0.1
 	// fewestToHoldOut is the number of inputs below which none can be spared, and candidates are
 	// judged on the data that they were fitted to.
 	fewestToHoldOut = 100
@@ -25,7 +36,8 @@ const (
 // Growth is the grown start, with what it chose.
 type Growth struct {
 	Model *mpo.MPO
-	// Look is the number of outputs beyond a site that were fitted with it.
+	// Look is the number of outputs beyond a site that were fitted with it. It is 0 if the search
+	// overflowed, and each cell was fitted on its own.
 	Look int
 	// Ring says that the ends of the row were found to see each other.
 	Ring bool
@@ -35,15 +47,49 @@ type Growth struct {
 	Drift float64
 }
 
-// Grown fits a start to the data site by site, with bonds up to the given one. It chooses its
+// Note tells the user what was chosen.
+func (g Growth) Note() string {
+	if g.Look == 0 {
+		return "warning: the grown start overflows on so few rows of this length, so it fitted each cell on its own, " +
+			"and has not learned the rules: give more rows, or cut them with --window"
+	}
+	shape := map[bool]string{false: "an open row", true: "a ring"}[g.Ring]
+	return fmt.Sprintf("the grown start chose %s, a window of %d cells and bonds up to %d", shape, g.Look+2, slices.Max(g.Model.Bonds()))
+}
+
+// Settled says why ordinary sweeps would spoil the model. It is empty if they would not.
+func (g Growth) Settled() string {
+	if g.Drift > tolerableDrift || g.Look == 0 {
+		return "sweeps would fit the noise and predict held-out inputs worse"
+	}
+	return ""
+}
+
+// Memory estimates the bytes that New takes, beyond those of a run.
+func Memory(size optimizers.Size) float64 {
+	size.Bonds = mpo.FullBonds(len(size.Bonds)-1, slices.Max(size.Bonds)+spareBonds)
+	return sweepMemory(size)
+}
+
+// New fits a start to the data site by site, with bonds up to the given one. It chooses its
 // window, whether the row is a ring, and its bonds, by how well each predicts held-out inputs.
-func Grown(ctx context.Context, data *dataset.Dataset, bond int, seed uint64) (Growth, error) {
+// Offer, unless nil, is shown each model that predicts them better than all before.
+func New(ctx context.Context, data *dataset.Dataset, bond int, seed uint64, offer func(*mpo.MPO)) (Growth, error) {
 	s := &search{ctx: ctx, bond: bond, rng: random.New(seed, "start")}
+	growth, err := s.run(data, seed, offer)
+	if errors.Is(err, gauge.ErrNotFinite) || err == nil && !growth.Model.Finite() {
+		return Growth{Model: cellwise(data)}, nil
+	}
+	return growth, err
+}
+
+func (s *search) run(data *dataset.Dataset, seed uint64, offer func(*mpo.MPO)) (Growth, error) {
 	training, heldOut := data, data
 	if data.Samples() >= fewestToHoldOut {
 		training, heldOut = data.Split(heldOutShare, seed)
 	}
 	judge := newJudge(heldOut)
+	judge.offer, judge.bond = offer, s.bond
 	best, err := s.choose(training, judge)
 	if err != nil {
 		return Growth{}, err

@@ -1,0 +1,195 @@
+package train
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/pca-ad/pca-ad/graph"
+	"github.com/pca-ad/pca-ad/internal/machine"
+	"github.com/pca-ad/pca-ad/optimizers"
+	"github.com/pca-ad/pca-ad/pca/dataset"
+	"github.com/pca-ad/pca-ad/pca/measure"
+	"github.com/pca-ad/pca-ad/pca/mpo"
+	"github.com/pca-ad/pca-ad/start"
+)
+
+// Plan is Options, checked and resolved as far as that needs no data.
+type Plan struct {
+	options Options
+	spec    optimizers.Spec
+	start   start.Definition
+	bond    int
+	seed    uint64
+}
+
+// NewPlan checks the options, and reads the start if that is a file.
+func NewPlan(options Options) (*Plan, error) {
+	options.Loss = options.Loss.OrDefault()
+	loss, err := graph.LookupLoss(options.Loss)
+	if err != nil {
+		return nil, wrong(err)
+	}
+	if !loss.Penalised && options.Penalty != (measure.Penalty{}) {
+		return nil, wrong(fmt.Errorf("the %s loss has no penalty", loss.Name))
+	}
+	p := &Plan{options: options, seed: or(options.Seed, DefaultSeed)}
+	if p.spec, err = optimizers.ParseSpec(cmp.Or(options.Optimizer, DefaultOptimizer)); err != nil {
+		return nil, wrong(err)
+	}
+	if err := cmp.Or(options.check(), p.spec.Check(options.Loss)); err != nil {
+		return nil, wrong(err)
+	}
+	if options.Bond < 0 || options.Bond > mpo.MaxBond {
+		return nil, wrong(fmt.Errorf("the bond is %d: it must be from 1 to %d", options.Bond, mpo.MaxBond))
+	}
+	var note string
+	if p.start, note, err = FindStart(cmp.Or(options.Start, start.Default(options.Loss)), options.Loss, options.Bond); err != nil {
+		return nil, err
+	}
+	p.bond = cmp.Or(options.Bond, p.start.Bond)
+	p.note(note)
+	return p, nil
+}
+
+func (p *Plan) note(text string) {
+	if p.options.Note != nil && text != "" {
+		p.options.Note(text)
+	}
+}
+
+func (p *Plan) progress(phase string, done, total int) {
+	if p.options.Progress != nil {
+		p.options.Progress(phase, done, total)
+	}
+}
+
+// Fits returns an error, ending in the advice, if data of that size cannot be trained on in this
+// machine's memory. Where the data or a file decides the bonds, it assumes small ones, and Run
+// checks again once they are known.
+func (p *Plan) Fits(length, samples int, pairs float64, advice string) error {
+	bond := p.bond
+	if p.start.Fitted || p.start.Stored() != nil {
+		bond = min(bond, 2)
+	}
+	return machine.Fit(p.spec.Memory(optimizers.Size{Samples: samples, Pairs: pairs, Bonds: mpo.FullBonds(length, bond), Loss: p.options.Loss}), advice)
+}
+
+// Run is the function Run, with the plan's options.
+func (p *Plan) Run(ctx context.Context, data *dataset.Dataset) (*Result, error) {
+	problem, err := p.problem(data)
+	if err != nil {
+		return nil, err
+	}
+	saved, err := p.checkpoint(problem)
+	if err != nil {
+		return nil, err
+	}
+	stage, err := p.stage(ctx, problem, saved)
+	if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
+		return p.result(problem, saved, Outcome{stage.Start.Model, optimizers.Progress{Stop: optimizers.Interrupted}, stage.seconds}), nil
+	} else if err != nil {
+		return nil, err
+	}
+	course, err := p.course(stage, saved)
+	if err != nil {
+		return nil, err
+	}
+	outcome, err := stage.Train(ctx, course)
+	p.progress(p.spec.Definition().Name, 0, 0)
+	switch outcome.Stop {
+	case optimizers.Diverged:
+		p.note("warning: the run diverged, so any model written is the last one with a finite loss: try a smaller learning rate")
+	case optimizers.Stalled:
+		p.note("warning: the run stalled: the optimizer could take no further step")
+	}
+	if len(outcome.History) == 0 {
+		return nil, err
+	}
+	return p.result(problem, saved, outcome), err
+}
+
+func (p *Plan) problem(data *dataset.Dataset) (optimizers.Problem, error) {
+	problem := optimizers.Problem{Data: data, Loss: p.options.Loss, Seed: p.seed, MaxBond: p.options.Bond}
+	if err := p.Fits(data.Length(), data.Samples(), float64(data.Pairs()), "lower --bond, or --window"); err != nil {
+		return problem, err
+	}
+	if model := p.start.Stored(); model != nil && model.Length() != data.Length() {
+		return problem, fmt.Errorf("the start %s has %d cells, and the data has %d", p.start.Name, model.Length(), data.Length())
+	}
+	ridge, note, err := Ridge(problem.Loss, p.options.Penalty, data.Length(), data.Samples())
+	problem.Ridge = ridge
+	p.note(note)
+	return problem, err
+}
+
+// stage makes the start, unless a checkpoint has the model.
+func (p *Plan) stage(ctx context.Context, problem optimizers.Problem, saved *optimizers.Checkpoint) (*Stage, error) {
+	if saved.Model != nil {
+		p.note(fmt.Sprintf("resuming %s from step %d", p.options.Checkpoint, saved.Progress.Last().Step))
+		return NewStage(context.WithoutCancel(ctx), problem, start.FromModel(p.options.Checkpoint, saved.Model), p.bond)
+	}
+	if !p.start.Fitted {
+		return NewStage(ctx, problem, p.start, p.bond)
+	}
+	const phase = "fitting the start"
+	p.progress(phase, 0, 1)
+	stage, err := NewStage(ctx, problem, p.start, p.bond)
+	p.progress(phase, 0, 0)
+	return stage, err
+}
+
+// course sets the budget and the watchers. Where training would spoil the start, and the user
+// has not asked for any in particular, there is none.
+func (p *Plan) course(stage *Stage, saved *optimizers.Checkpoint) (course Course, err error) {
+	for _, note := range stage.Start.Notes {
+		p.note(note)
+	}
+	if p.start.Fitted && saved.Model == nil && p.options.Bond == 0 && slices.Max(stage.Problem.Bonds) == p.bond {
+		p.note(fmt.Sprintf("a bond of %d is the default limit, so a larger --bond may fit better", p.bond))
+	}
+	definition := p.spec.Definition()
+	budget := p.options.Or(optimizers.Budget{Steps: definition.Steps, Tolerance: definition.Tolerance})
+	if stage.Start.Settled != "" && !p.options.asked() {
+		budget.Steps = optimizers.NoSteps
+		p.note(stage.Start.Settled + ", so none is run; --steps runs them anyway")
+	}
+	course = Course{Budget: budget, saved: saved, checkpoint: p.options.Checkpoint}
+	course.Tick = func(step int, seconds float64) {
+		if budget.Steps > 0 {
+			p.progress(definition.Name, step, budget.Steps)
+		} else {
+			p.progress(definition.Name, int(seconds), int(budget.Seconds+1))
+		}
+	}
+	if observe := p.options.Observe; observe != nil {
+		course.Observe = func(point optimizers.Point, model *mpo.MPO) error {
+			values, err := observe(point, model)
+			if values != nil {
+				saved.Observations[point.Step] = values
+			}
+			return err
+		}
+	}
+	if course.Settings, err = optimizers.ParseSpec(saved.Optimizer); err != nil {
+		return course, err
+	}
+	return course, machine.Fit(p.spec.Memory(stage.Problem.Size()), "lower --bond")
+}
+
+func (p *Plan) result(problem optimizers.Problem, saved *optimizers.Checkpoint, outcome Outcome) *Result {
+	r := &Result{Outcome: outcome, Optimizer: p.spec.String(), Ridge: problem.Ridge, Observations: saved.Observations}
+	r.Meta = mpo.Meta{
+		Version: machine.Version(), Samples: problem.Data.Samples(), Loss: string(problem.Loss),
+		Optimizer: saved.Optimizer, Start: p.start.Name, Steps: r.Last().Step, Seed: new(p.seed),
+	}
+	if problem.Loss.Definition().Penalised {
+		r.Meta.Ridge = new(problem.Ridge)
+	}
+	if p.start.Stored() != nil && r.Model != nil {
+		r.Meta.Seal = seal(saved.Identity, r.Model.Balanced())
+	}
+	return r
+}
