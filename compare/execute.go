@@ -2,6 +2,7 @@ package compare
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/pca-ad/pca-ad/internal/random"
@@ -24,7 +25,7 @@ type stage struct {
 
 // set prepares the stage for a task, unless the last task left it ready.
 func (s *stage) set(ctx context.Context, task Task) (err error) {
-	task.Settings, task.Budget = "", optimizers.Budget{}
+	task.Settings, task.OwnLoss, task.BuiltIn, task.Budget = "", "", false, optimizers.Budget{}
 	if s.key == task.Key() {
 		return nil
 	}
@@ -42,8 +43,7 @@ func (s *stage) set(ctx context.Context, task Task) (err error) {
 		return err
 	}
 	if heldOut != nil {
-		s.heldOut = task.Objective.Measure(heldOut, 0)
-		if s.ignorant, err = task.Objective.Ignorant(heldOut); err != nil {
+		if s.heldOut, s.ignorant, err = task.heldOutMeasure(heldOut); err != nil {
 			return err
 		}
 	}
@@ -84,6 +84,9 @@ func (s *stage) execute(ctx context.Context, task Task) (Run, error) {
 	spec, err := optimizers.ParseSpec(task.Settings)
 	if err != nil {
 		return Run{}, err
+	}
+	if task.BuiltIn != spec.Definition().Replaceable() {
+		return Run{}, fmt.Errorf("the task and this program mean different optimizers by %s: one is built in, and one is a program's own", spec.Definition().Name)
 	}
 	if err := s.set(ctx, task); err != nil {
 		return Run{}, err

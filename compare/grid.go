@@ -76,11 +76,7 @@ func (g Grid) Tasks() ([]Task, error) {
 	}
 	var tasks []Task
 	for _, task := range cases {
-		task.Budget, task.Probe = g.Budget, g.Probe
-		task.Probe.Tests = cmp.Or(g.Probe.Tests, defaultTests)
-		if !task.hasEpsilon() || g.Loss.Definition().HeldOut {
-			task.Probe.HeldOut = cmp.Or(g.Probe.HeldOut, 1)
-		}
+		task.Budget, task.Probe = g.Budget, g.probe(task.Problem)
 		from, err := task.start()
 		if err != nil {
 			return nil, err
@@ -89,6 +85,9 @@ func (g Grid) Tasks() ([]Task, error) {
 			task.Seed = g.FirstSeed + uint64(i)
 			for _, spec := range specs {
 				task.Optimizer, task.Settings = spec.String(), from.Settings(spec, g.Loss).String()
+				if task.OwnLoss, task.BuiltIn = spec.Loss(g.Loss), spec.Definition().Replaceable(); task.OwnLoss == g.Loss {
+					task.OwnLoss = ""
+				}
 				if !g.FixedTolerance {
 					task.Budget.Tolerance = spec.Definition().Tolerance
 				}
@@ -129,7 +128,7 @@ func (g Grid) cases() (cases []Task, err error) {
 	var starts []Task
 	for _, name := range g.Starts {
 		task := Task{Case: Case{Start: name}, observed: g.Data}
-		if task.initial, err = start.Load(name, g.Loss); err != nil {
+		if task.initial, err = start.Load(name, g.Strictest()); err != nil {
 			return nil, err
 		}
 		for _, task.Bond = range g.Bonds {

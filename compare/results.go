@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -26,7 +27,7 @@ type Results struct {
 // With an error, the results hold the runs that are finished, or are nil if none is.
 func (r Runner) Compare(ctx context.Context, grid Grid, goal Goal, trials int) (*Results, error) {
 	tasks, err := grid.Tasks()
-	if err != nil {
+	if err := cmp.Or(err, goal.Check(tasks)); err != nil {
 		return nil, err
 	}
 	tuning := []Tuned{}

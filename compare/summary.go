@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/pca-ad/pca-ad/graph"
 	"github.com/pca-ad/pca-ad/optimizers"
 	"github.com/pca-ad/pca-ad/pca/measure"
 )
@@ -13,6 +14,8 @@ import (
 type Summary struct {
 	Optimizer string `json:"optimizer"`
 	Settings  string `json:"settings"`
+	// Minimised is the loss that the optimizer minimises, and that Loss is of.
+	Minimised graph.Loss `json:"minimised"`
 	Case
 	Target  Target `json:"target"`
 	Runs    int    `json:"runs"`
@@ -63,7 +66,7 @@ func timeToTarget(r *Run) measure.Value { return r.SecondsToTarget }
 func summarise(runs []*Run, target Target) Summary {
 	spread := func(pick func(*Run) measure.Value) Spread { return SpreadOf(column(runs, pick)) }
 	s := Summary{
-		Optimizer: runs[0].Optimizer, Settings: runs[0].Settings, Case: runs[0].Case, Target: target, Runs: len(runs),
+		Optimizer: runs[0].Optimizer, Settings: runs[0].Settings, Minimised: runs[0].Minimised(), Case: runs[0].Case, Target: target, Runs: len(runs),
 		SecondsToTarget: spread(timeToTarget),
 		StepsToTarget:   spread(func(r *Run) measure.Value { return r.StepsToTarget }),
 		PassesToTarget:  spread(func(r *Run) measure.Value { return r.PassesToTarget }),

@@ -86,6 +86,8 @@ type Probe struct {
 	At []int `json:"at,omitempty"`
 	// HeldOut is the seed that picks held-out inputs, or 0 for none.
 	HeldOut uint64 `json:"held_out,omitempty"`
+	// Floored judges the held-out inputs by measure.FlooredLikelihood, and not by the problem's loss.
+	Floored bool `json:"floored,omitempty"`
 	// StopAt ends the run once epsilon_expected is this small. Tuning uses it.
 	StopAt float64 `json:"stop_at,omitempty"`
 }
@@ -95,6 +97,10 @@ type Task struct {
 	// Optimizer is the name to show, and Settings is what runs, with every option spelt out.
 	Optimizer string `json:"optimizer"`
 	Settings  string `json:"settings"`
+	// OwnLoss is what the optimizer minimises, if that is not the problem's Objective.
+	OwnLoss graph.Loss `json:"own_loss,omitempty"`
+	// BuiltIn marks a built-in optimizer that a program may replace by its own, under the same name.
+	BuiltIn bool `json:"built_in,omitempty"`
 	Case
 	Seed   uint64            `json:"seed"`
 	Budget optimizers.Budget `json:"budget"`

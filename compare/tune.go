@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/pca-ad/pca-ad/internal/random"
 	"github.com/pca-ad/pca-ad/optimizers"
@@ -93,7 +94,7 @@ func unusedSeeds(tasks []Task) (seeds []uint64) {
 // searched returns the task's optimizer and its options that declare a range and were not given.
 func searched(task Task) (optimizers.Spec, []optimizers.Option) {
 	spec, _ := optimizers.ParseSpec(task.Optimizer) // Grid.Tasks has checked it
-	return spec, slices.DeleteFunc(spec.Definition().OptionsFor(task.Objective), func(o optimizers.Option) bool {
+	return spec, slices.DeleteFunc(spec.Definition().OptionsFor(task.Minimised()), func(o optimizers.Option) bool {
 		return len(o.Search) == 0 || spec.Given(o.Name)
 	})
 }
@@ -142,6 +143,9 @@ func choose(runs []*Run, target Target) Tuned {
 	best, _ := optimizers.ParseSpec(tuned.Chosen)
 	_, options := searched(runs[0].Task)
 	for _, option := range options {
+		if !slices.ContainsFunc(option.Search, numeric) {
+			continue // a list of words has no beyond
+		}
 		for _, end := range slices.Compact([]string{option.Search[0], option.Search[len(option.Search)-1]}) {
 			if best.With(option.Name, end).String() == tuned.Chosen {
 				tuned.Edges = append(tuned.Edges, option.Name+"="+end)
@@ -149,6 +153,11 @@ func choose(runs []*Run, target Target) Tuned {
 		}
 	}
 	return tuned
+}
+
+func numeric(text string) bool {
+	_, err := strconv.ParseFloat(text, 64)
+	return err == nil
 }
 
 func score(runs []*Run, target Target) Trial {

@@ -45,6 +45,9 @@ type Config struct {
 	Terms []Term
 	// NoGradient builds the loss alone, in half the memory. The graph then gives only its Value.
 	NoGradient bool
+	// BestScale makes the loss that of the model times the factor that suits it best, which has a
+	// closed form. It needs the squared loss, without terms.
+	BestScale bool
 }
 
 // Graph is a loss with its gradient. It is not safe for concurrent use.
@@ -59,6 +62,9 @@ type Graph struct {
 	loss                 *gorgonia.Node
 	program              *program
 	parameters, gradient []float64
+	// The squared loss is square - 2 overlap + a constant. Value sets these.
+	square, overlap float64
+	held            int
 }
 
 // New builds and differentiates the loss of models with the given L + 1 bonds.
@@ -66,6 +72,9 @@ func New(data *dataset.Dataset, bonds []int, config Config) (*Graph, error) {
 	definition, err := LookupLoss(config.Loss)
 	if err := cmp.Or(err, config.check()); err != nil {
 		return nil, err
+	}
+	if config.BestScale && (!definition.quadratic || len(config.Terms) > 0) {
+		return nil, errors.New("only the squared loss, without terms, has a best scale in closed form")
 	}
 	if len(bonds) != data.Length()+1 {
 		return nil, fmt.Errorf("the model has %d cells, and the data has %d", len(bonds)-1, data.Length())
@@ -179,22 +188,44 @@ func (g *Graph) Value() (float64, error) {
 	return numbers(outputs[0])[0], nil
 }
 
-// Evaluate returns the loss at the parameters, and its gradient in their order.
-// The next call overwrites the gradient.
-func (g *Graph) Evaluate() (loss float64, gradient []float64, err error) {
+// Gradient returns the gradient that belongs to the last Value, in the order of the parameters.
+// The next call overwrites it.
+func (g *Graph) Gradient() ([]float64, error) {
 	if g.config.NoGradient {
-		return 0, nil, errors.New("the graph was built without its gradient")
+		return nil, errors.New("the graph was built without its gradient")
 	}
-	outputs, err := g.program.run(0, 1+len(g.sites))
+	outputs, err := g.program.run(1, 1+len(g.sites))
 	if err != nil {
-		return 0, nil, err
+		return nil, err
 	}
 	rest := g.gradient
-	for _, site := range outputs[1:] {
+	for _, site := range outputs {
 		rest = rest[copy(rest, numbers(site)):]
 	}
-	return numbers(outputs[0])[0], g.gradient, nil
+	return g.gradient, nil
 }
+
+// Evaluate returns the Value and its Gradient.
+func (g *Graph) Evaluate() (loss float64, gradient []float64, err error) {
+	if loss, err = g.Value(); err == nil {
+		gradient, err = g.Gradient()
+	}
+	return loss, gradient, err
+}
+
+// Scale returns the factor on the model that minimises the squared loss of the last Value, and how
+// far below the loss of W = 0 that minimum lies. From a random start the gain is near 2^-L, which
+// the loss itself would round away.
+func (g *Graph) Scale() (factor, gain float64) {
+	if g.square <= 0 {
+		return 0, 0
+	}
+	return g.overlap / g.square, g.overlap / g.square * g.overlap
+}
+
+// Hold keeps the part of the model that passes through the first indices of the middle bond,
+// bond L / 2, at its own scale. Scale and BestScale then concern the rest alone.
+func (g *Graph) Hold(indices int) { g.held = indices }
 
 // Update loads a model, evaluates the gradient, lets a rule change the parameters, and stores them.
 func (g *Graph) Update(model *mpo.MPO, rule func(parameters, gradient []float64) error) error {

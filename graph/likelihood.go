@@ -24,7 +24,7 @@ var likelihoodLoss = LossDefinition{
 		return k.join(c.leaves(k))
 	},
 	measure:  func(data *dataset.Dataset, _ float64) measure.Func { return measure.Likelihood(data) },
-	ignorant: func(*dataset.Dataset) (measure.Value, error) { return math.Ln2, nil },
+	ignorant: func(*dataset.Dataset) (measure.Value, error) { return measure.CoinFlips, nil },
 }
 
 // rescaleEvery is how many sites a row crosses before it is scaled back to a sum of 1.

@@ -3,6 +3,7 @@ package graph
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gorgonia.org/gorgonia"
 
@@ -73,30 +74,61 @@ func (s *squared) join(leaves [2]flow) *gorgonia.Node {
 	// The weight of each column in the inner product of two rows. The pairs enter C with -2.
 	bond := leaves[0].layout[network.Pairs].cols
 	weights := [2][]float64{transfer.Multiplicities(bond), slices.Repeat([]float64{-2}, bond)}
-	// across sets out to the derivative of C, times a factor, by the leaves of one tree.
-	across := func(out kernel.Matrix, kind int, way trellis.Direction, rows [2]network.Rows, factor float64) kernel.Matrix {
-		tree := &s.strings.Trellises[kind]
+	// powers[kind][j] is the power of the scale that column j carries, given the indices that are held.
+	powers, factors := [2][]int{make([]int, transfer.Packed(bond)), make([]int, bond)}, make([]float64, transfer.Packed(bond))
+	findPowers := func() {
+		for a := range bond {
+			powers[network.Pairs][a] = min(max(a-s.held+1, 0), 1)
+			for c := range a + 1 {
+				powers[network.Inputs][transfer.Index(a, c)] = powers[network.Pairs][a] + powers[network.Pairs][c]
+			}
+		}
+	}
+	// across sets out to the derivative of C at a scale, times a factor, by the leaves of one tree.
+	across := func(out kernel.Matrix, kind int, way trellis.Direction, rows [2]network.Rows, scale, factor float64) kernel.Matrix {
+		tree, factors := &s.strings.Trellises[kind], factors[:out.Cols]
+		for j, weight := range weights[kind] {
+			factors[j] = weight * factor * [3]float64{1, scale, scale * scale}[powers[kind][j]]
+		}
 		out = out.Slice(0, tree.Leaves(way))
 		tree.Cross(way.Reverse(), out, rows[way.Reverse()][kind])
 		for i := range out.Rows {
-			row := out.Row(i)
-			for j, weight := range weights[kind] {
-				row[j] *= weight * factor
+			row := out.Row(i)[:len(factors)]
+			for j, factor := range factors {
+				row[j] *= factor
 			}
 		}
 		return out
 	}
 	total := func(out []float64, rows [2]network.Rows) {
-		sum := s.strings.SumSquares
+		findPowers()
+		sum, samples := s.strings.SumSquares, float64(s.strings.Samples)
+		byPower := [3]float64{sum}
 		for kind, left := range rows[trellis.Rightward] {
-			slope := across(s.cross.Resize(left.Rows, left.Cols), kind, trellis.Rightward, rows, 1)
-			sum += floats.Dot(slope.Data, left.Data[:len(slope.Data)])
+			slope := across(s.cross.Resize(left.Rows, left.Cols), kind, trellis.Rightward, rows, 1, 1)
+			part := floats.Dot(slope.Data, left.Data[:len(slope.Data)])
+			if sum += part; s.held == 0 {
+				byPower[powers[kind][0]] = part
+				continue
+			}
+			for j, power := range powers[kind] {
+				byPower[power] += blas64.Implementation().Ddot(slope.Rows, slope.Data[j:], slope.Stride, left.Data[j:], left.Stride)
+			}
 		}
-		out[0] = sum / float64(s.strings.Samples)
+		s.square, s.overlap = byPower[2]/samples, byPower[1]/(-2*samples)
+		if out[0] = sum / samples; s.config.BestScale {
+			_, gain := s.Scale()
+			out[0] = byPower[0]/samples - gain
+		}
 	}
 	return s.joinLayer(leaves, nil, total, func(out network.Rows, way trellis.Direction, rows [2]network.Rows, slopes []float64) {
+		// At the best scale the loss is level in the scale, so the derivative takes that as a constant.
+		scale := 1.0
+		if s.config.BestScale {
+			scale, _ = s.Scale()
+		}
 		for kind := range out {
-			across(out[kind], kind, way, rows, slopes[0]/float64(s.strings.Samples))
+			across(out[kind], kind, way, rows, scale, slopes[0]/float64(s.strings.Samples))
 		}
 	})
 }

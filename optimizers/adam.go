@@ -2,6 +2,8 @@ package optimizers
 
 import "math"
 
+var epsilonOption = Option{Name: "epsilon", Default: "1e-30", Help: "added to the root mean square; tiny, because the gradient starts near 2^-L"}
+
 func init() {
 	Register(Definition{
 		Name:    "adam",
@@ -14,7 +16,7 @@ func init() {
 			{Name: "batch", Default: "256", Help: "inputs in a minibatch, or all", Search: []string{"32", "64", "128", "256", "512", "1024"}},
 			{Name: "beta1", Default: "0.9", Help: "decay of the gradient's mean", Search: []string{"0.7", "0.8", "0.9", "0.95", "0.98"}},
 			{Name: "beta2", Default: "0.95", Help: "decay of the gradient's mean square", Search: []string{"0.8", "0.9", "0.95", "0.99", "0.999"}},
-			{Name: "epsilon", Default: "1e-30", Help: "added to the root mean square; tiny, because the gradient starts near 2^-L"},
+			epsilonOption,
 		}, scheduleOptions()...),
 		Likelihood: []Option{
 			{Name: "lr", Default: "0.1", Search: []string{"0.01", "0.03", "0.1", "0.2", "0.5"}},
@@ -29,6 +31,14 @@ func init() {
 //	v = beta2 v + (1 - beta2) g^2
 //	w = w - lr m / (1 - beta1^t) / (sqrt(v / (1 - beta2^t)) + epsilon)
 func newAdam(problem Problem, options *Options) (Optimizer, error) {
+	d, err := adamDescent(problem, options)
+	if err != nil {
+		return nil, err
+	}
+	return d, nil
+}
+
+func adamDescent(problem Problem, options *Options) (*descent, error) {
 	rate, epsilon := readSchedule(options), options.Positive("epsilon")
 	beta1, beta2 := options.Fraction("beta1"), options.Fraction("beta2")
 	d, err := newDescent(problem, options.Batch("batch"), 2)

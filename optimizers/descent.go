@@ -1,6 +1,8 @@
 package optimizers
 
 import (
+	"slices"
+
 	"github.com/pca-ad/pca-ad/graph"
 	"github.com/pca-ad/pca-ad/pca/mpo"
 )
@@ -10,7 +12,7 @@ import (
 type descent struct {
 	graph *graph.Graph
 	steps int
-	// moments is the rule's state: vectors as long as the parameters.
+	// moments is the rule's state. Those that newDescent makes are as long as the parameters.
 	moments [][]float64
 	update  func(parameters, gradient []float64) error
 }
@@ -45,10 +47,15 @@ func (d *descent) Passes(steps int) float64 { return d.graph.Passes(steps) }
 func (d *descent) MarshalBinary() ([]byte, error) { return state{d.steps, d.moments}.encode() }
 
 func (d *descent) UnmarshalBinary(data []byte) error {
-	saved, err := decodeState(data, len(d.graph.Parameters()), func(vectors int) bool { return vectors == len(d.moments) })
+	saved, err := decodeState(data, func(vectors [][]float64) bool {
+		return slices.EqualFunc(vectors, d.moments, func(a, b []float64) bool { return len(a) == len(b) })
+	})
 	if err != nil {
 		return err
 	}
-	d.steps, d.moments = saved.Count, saved.Vectors
+	d.steps = saved.Count
+	for i, vector := range saved.Vectors {
+		copy(d.moments[i], vector)
+	}
 	return nil
 }

@@ -129,7 +129,7 @@ func (o *lbfgs) MarshalBinary() ([]byte, error) { return state{o.evaluations, o.
 
 func (o *lbfgs) UnmarshalBinary(data []byte) error {
 	size := len(o.graph.Parameters())
-	saved, err := decodeState(data, size, func(vectors int) bool { return vectors%2 == 0 })
+	saved, err := decodeState(data, func(vectors [][]float64) bool { return len(vectors)%2 == 0 && allOfSize(vectors, size) })
 	if err != nil {
 		return err
 	}

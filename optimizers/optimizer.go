@@ -17,7 +17,7 @@ import (
 // Optimizer improves a model one step at a time.
 //
 // One that keeps state between steps implements encoding.BinaryMarshaler and
-// encoding.BinaryUnmarshaler, so that a run resumes exactly. It may also implement Counter.
+// encoding.BinaryUnmarshaler, so that a run resumes exactly. It may also implement Counter and Climber.
 // One that holds a file or a process implements io.Closer, and whoever built it calls Close.
 type Optimizer interface {
 	// Step makes one sweep there and back, or one update, in place.
@@ -50,6 +50,12 @@ func guard(who string, work func() error) (err error) {
 type Counter interface {
 	// Passes is the number of passes that the run's steps have taken so far. A full gradient is one.
 	Passes(steps int) float64
+}
+
+// Climber is an Optimizer that can make progress that the loss is too coarse to show, as from a
+// random start on a long row. While it does, its run has not converged.
+type Climber interface {
+	Climbing() bool
 }
 
 // ErrStalled says that no step can be taken, as when a line search fails. It ends a run normally.

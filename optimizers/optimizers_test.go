@@ -54,7 +54,11 @@ func init() {
 }
 
 func TestConformance(t *testing.T) {
-	for _, spec := range []string{"sweep", "sweep:sites=2", "adam", "adam:batch=all", "adam:batch=7", "sgd", "lbfgs", "lbfgs:store=3", "gorgonia-adam"} {
+	for _, spec := range []string{
+		"sweep", "sweep:sites=2", "adam", "adam:batch=all", "adam:batch=7", "sgd", "lbfgs", "lbfgs:store=3", "gorgonia-adam",
+		"riemannian", "riemannian:revive=false", "jacobi", "sweep:solve=gradient", "sweep:solve=gradient,iterations=3", "sweep:solve=gradient,gauge=false", "sweep:gauge=false",
+		"adamw", "muon", "muon:matrix=right", "soap", "soap:matrix=left", "soap:matrix=labels",
+	} {
 		t.Run(spec, func(t *testing.T) { optimizertest.Run(t, spec) })
 	}
 }
@@ -136,7 +140,10 @@ func TestAdamReachesTheEntropyOfNoisyCells(t *testing.T) {
 }
 
 func TestAStepAllocatesNextToNothing(t *testing.T) {
-	for spec, most := range map[string]float64{"sweep": 0, "adam:batch=16": 0, "sgd:batch=all": 0, "lbfgs:store=3": 1} {
+	for spec, most := range map[string]float64{
+		"sweep": 0, "adam:batch=16": 0, "sgd:batch=all": 0, "lbfgs:store=3": 1,
+		"sweep:solve=gradient": 0, "sweep:solve=gradient,gauge=false": 0, "riemannian:revive=false": 0, "adamw": 0, "muon": 0, "soap:refresh=1": 0,
+	} {
 		problem, model := small()
 		optimizer := build(spec, problem)
 		step := func() { testkit.Must(0, optimizer.Step(model)) }
@@ -151,7 +158,7 @@ func TestAStepAllocatesNextToNothing(t *testing.T) {
 
 func TestBadSpecsNameTheCause(t *testing.T) {
 	for text, cause := range map[string]string{
-		"adma": "adam, deaf, gorgonia-adam", "adam:learning_rate=0.1": "options are lr, batch", "adam:lr": "needs a value",
+		"adma": "adam, adamw, deaf, gorgonia-adam", "adam:learning_rate=0.1": "options are lr, batch", "adam:lr": "needs a value",
 		"adam:lr=1,lr=2": "twice", "adam:lr=-1": "above 0", "adam:lr=nan": "above 0", "sgd:batch=0": "or all", "adam:beta1=1": "below 1",
 		"adam:schedule=step": "one of constant", "sweep:sites=3": "from 1 to 2", "deaf:volume=2": "no effect", "sgd:normalise=maybe": "true or false",
 		"lbfgs:curvature=0": "above 0 and below 1",

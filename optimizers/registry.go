@@ -20,6 +20,9 @@ type Option struct {
 	Search []string `json:"search"`
 	// Grown, if set, is the default from a fitted start such as grown, which a step meant for a random one would spoil.
 	Grown string `json:"grown,omitempty"`
+	// Quiet leaves the option out of a run's settings while it has its default, which must then never
+	// change. An option that is added to a released optimizer needs it, to keep stored runs' keys.
+	Quiet bool `json:"-"`
 }
 
 // Definition describes an optimizer to the registry. Only Name and New are required.
@@ -36,6 +39,8 @@ type Definition struct {
 	Tolerance float64
 	// Memory estimates the optimizer's bytes. It defaults to those of a full-batch graph.
 	Memory func(size Size, options *Options) float64
+
+	replaceable bool
 }
 
 // OptionsFor returns the declared options as they stand under a loss.
@@ -55,14 +60,29 @@ var definitions = registry.New[Definition]("optimizer", "optimizers")
 
 // Register adds an optimizer. Like other registries filled at start-up, it panics on a name
 // that is taken, is empty or holds a colon or a comma, and on a missing factory.
+// It replaces a built-in optimizer other than sweep, adam, sgd and lbfgs.
 func Register(definition Definition) {
-	if definition.Steps == 0 {
-		definition.Steps = 1000
+	definitions.Add(definition.Name, definition.completed(false), definition.New != nil)
+}
+
+// RegisterDefault adds an optimizer that gives way to a Register of its name, before or after.
+// New built-in optimizers use it, so that they break no program that has taken their name.
+func RegisterDefault(definition Definition) {
+	definitions.AddDefault(definition.Name, definition.completed(true), definition.New != nil)
+}
+
+// Replaceable says that RegisterDefault added the optimizer. Stored runs and checkpoints record
+// that, so that they are never taken for those of its replacement.
+func (d Definition) Replaceable() bool { return d.replaceable }
+
+func (d Definition) completed(replaceable bool) Definition {
+	if d.replaceable = replaceable; d.Steps == 0 {
+		d.Steps = 1000
 	}
-	if definition.Memory == nil {
-		definition.Memory = func(size Size, _ *Options) float64 { return size.GraphBytes(0) }
+	if d.Memory == nil {
+		d.Memory = func(size Size, _ *Options) float64 { return size.GraphBytes(0) }
 	}
-	definitions.Add(definition.Name, definition, definition.New != nil)
+	return d
 }
 
 // Names lists the registered optimizers in alphabetical order.

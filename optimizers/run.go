@@ -106,7 +106,8 @@ func (r *runner) begin() error {
 
 func (r *runner) stop(ctx context.Context) Stop {
 	if r.history[len(r.history)-1].Step == r.at.Step {
-		if stop := r.Budget.verdict(r.history); stop != "" {
+		climber, climbs := r.optimizer.(Climber)
+		if stop := r.Budget.verdict(r.history); stop != "" && (stop != Converged || !climbs || !climber.Climbing()) {
 			return stop
 		}
 	}

@@ -63,7 +63,9 @@ func (a *adapter) Step(model *mpo.MPO) error {
 func (a *adapter) MarshalBinary() ([]byte, error) { return state{a.steps, a.start}.encode() }
 
 func (a *adapter) UnmarshalBinary(data []byte) error {
-	saved, err := decodeState(data, len(a.graph.Parameters()), func(vectors int) bool { return vectors <= 1 })
+	saved, err := decodeState(data, func(vectors [][]float64) bool {
+		return len(vectors) <= 1 && allOfSize(vectors, len(a.graph.Parameters()))
+	})
 	if err != nil {
 		return err
 	}

@@ -10,12 +10,18 @@ import (
 	"github.com/pca-ad/pca-ad/graph"
 	"github.com/pca-ad/pca-ad/pca/automaton"
 	"github.com/pca-ad/pca-ad/pca/dataset"
+	"github.com/pca-ad/pca-ad/pca/measure"
 )
 
+// lossOption is the option that every Spec understands, unless its optimizer declares one of that name.
+const lossOption = "loss"
+
 // Spec is a registered optimizer with chosen options, written as in "adam:lr=0.01,batch=128".
+// With "loss=likelihood" it minimises that loss in place of the problem's.
 type Spec struct {
 	definition Definition
 	given      map[string]string
+	loss       graph.Loss // its own, if any
 }
 
 // ParseSpec reads a name with options, and checks that both are known.
@@ -25,7 +31,7 @@ func ParseSpec(text string) (Spec, error) {
 	if err != nil {
 		return Spec{}, err
 	}
-	spec, known := Spec{definition, map[string]string{}}, []string{}
+	spec, known := Spec{definition: definition, given: map[string]string{}}, []string{}
 	for _, option := range definition.Options {
 		known = append(known, option.Name)
 	}
@@ -33,6 +39,13 @@ func ParseSpec(text string) (Spec, error) {
 		key, value, _ := strings.Cut(item, "=")
 		switch key, value = strings.TrimSpace(key), strings.TrimSpace(value); {
 		case strings.TrimSpace(item) == "":
+		case key == lossOption && !slices.Contains(known, key) && value != "" && spec.loss == "":
+			loss, err := graph.LookupLoss(graph.Loss(value))
+			if spec.loss = loss.Name; err != nil {
+				return Spec{}, fmt.Errorf("%s: %w", definition.Name, err)
+			}
+		case key == lossOption && !slices.Contains(known, key):
+			return Spec{}, fmt.Errorf("%s: give the option loss once, with a value, as in loss=likelihood", definition.Name)
 		case len(known) == 0:
 			return Spec{}, fmt.Errorf("%s has no option %q: it takes none", definition.Name, key)
 		case !slices.Contains(known, key):
@@ -50,6 +63,24 @@ func ParseSpec(text string) (Spec, error) {
 
 // Definition returns the optimizer's entry in the registry.
 func (s Spec) Definition() Definition { return s.definition }
+
+// Loss is the loss that the optimizer minimises on a problem with the given one.
+func (s Spec) Loss(problems graph.Loss) graph.Loss { return cmp.Or(s.loss, problems.OrDefault()) }
+
+// Problem returns the problem as the optimizer sees it: with its own loss, if it has one. A loss
+// that takes a penalty, where the problem's takes none, gets the default ridge.
+func (s Spec) Problem(p Problem) Problem {
+	was, is := p.Loss.Definition(), s.Loss(p.Loss).Definition()
+	if s.loss == "" || is.Name == was.Name {
+		return p
+	}
+	if p.Loss = is.Name; !is.Penalised {
+		p.Ridge = 0
+	} else if !was.Penalised {
+		p.Ridge, _ = measure.DefaultRidge(p.Data.Length(), p.Data.Samples())
+	}
+	return p
+}
 
 // Given says whether an option was chosen, and not left at its default.
 func (s Spec) Given(option string) bool { return s.given[option] != "" }
@@ -83,11 +114,17 @@ func (s Spec) From(start string) Spec {
 
 // Resolved returns a copy with every option chosen, by its default under the loss if need be.
 // Its text names the same settings even if a later version changes a default.
+// It leaves out a Quiet option at its default, and a loss that is the problem's anyway.
 func (s Spec) Resolved(loss graph.Loss) Spec {
-	for _, option := range s.definition.OptionsFor(loss) {
-		if !s.Given(option.Name) {
+	for _, option := range s.definition.OptionsFor(s.Loss(loss)) {
+		if option.Quiet && s.given[option.Name] == option.Default {
+			s = s.With(option.Name, "")
+		} else if !option.Quiet && !s.Given(option.Name) {
 			s = s.With(option.Name, option.Default)
 		}
+	}
+	if s.loss == loss.OrDefault() {
+		s.loss = ""
 	}
 	return s
 }
@@ -95,6 +132,9 @@ func (s Spec) Resolved(loss graph.Loss) Spec {
 // String writes the name and the chosen options, in their declared order.
 func (s Spec) String() string {
 	text, separator := s.definition.Name, ":"
+	if s.loss != "" {
+		text, separator = text+separator+lossOption+"="+string(s.loss), ","
+	}
 	for _, option := range s.definition.Options {
 		if s.Given(option.Name) {
 			text, separator = text+separator+option.Name+"="+s.given[option.Name], ","
@@ -104,11 +144,16 @@ func (s Spec) String() string {
 }
 
 func (s Spec) options(loss graph.Loss) *Options {
-	return &Options{values: s.Resolved(loss).given, read: map[string]bool{}}
+	values := map[string]string{}
+	for _, option := range s.definition.OptionsFor(s.Loss(loss)) {
+		values[option.Name] = cmp.Or(s.given[option.Name], option.Default)
+	}
+	return &Options{values: values, read: map[string]bool{}}
 }
 
 // New builds the optimizer. A bad value is an error, and so is an option that the factory never read.
 func (s Spec) New(problem Problem) (Optimizer, error) {
+	problem = s.Problem(problem)
 	options := s.options(problem.Loss)
 	var optimizer Optimizer
 	err := guard("the optimizer", func() (err error) {
@@ -145,5 +190,6 @@ func (s Spec) Check(loss graph.Loss) error {
 
 // Memory estimates the bytes that a run needs: the data, the models, the measurements and the optimizer.
 func (s Spec) Memory(size Size) float64 {
+	size.Loss = s.Loss(size.Loss)
 	return size.RunBytes() + s.definition.Memory(size, s.options(size.Loss))
 }

@@ -19,11 +19,14 @@ func (s state) encode() ([]byte, error) {
 	return buffer.Bytes(), err
 }
 
-// decodeState checks that the number of vectors fits, and that each has the given size.
-func decodeState(data []byte, size int, fits func(vectors int) bool) (s state, err error) {
-	err = gob.NewDecoder(bytes.NewReader(data)).Decode(&s)
-	if err != nil || s.Count < 0 || !fits(len(s.Vectors)) || slices.ContainsFunc(s.Vectors, func(v []float64) bool { return len(v) != size }) {
+// decodeState checks that the vectors fit.
+func decodeState(data []byte, fits func(vectors [][]float64) bool) (s state, err error) {
+	if err = gob.NewDecoder(bytes.NewReader(data)).Decode(&s); err != nil || s.Count < 0 || !fits(s.Vectors) {
 		return state{}, errors.New("the saved state does not fit this optimizer and model")
 	}
 	return s, nil
+}
+
+func allOfSize(vectors [][]float64, size int) bool {
+	return !slices.ContainsFunc(vectors, func(v []float64) bool { return len(v) != size })
 }

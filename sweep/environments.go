@@ -22,7 +22,11 @@ import (
 type environments struct {
 	carrier network.Carrier
 	rows    []network.Rows
-	model   *mpo.MPO
+	// grams is nil, unless the sweep goes without the gauge. It then has the Gram matrix that goes
+	// with each bond's rows, which the penalty needs.
+	grams [][]float64
+	mover gauge.Mover
+	model *mpo.MPO
 	// known holds the sites as the last sweep left them, which is what rows were made from.
 	known []gauge.Site
 }
@@ -36,9 +40,15 @@ func newEnvironments(data *dataset.Dataset) *environments {
 
 func (e *environments) site(l int) *gauge.Site { return (*gauge.Site)(&e.model.Sites[l]) }
 
+// leaveGauge makes the sweep go without QR steps.
+func (e *environments) leaveGauge() {
+	e.grams = make([][]float64, len(e.rows))
+	e.grams[0], e.grams[len(e.rows)-1] = []float64{1}, []float64{1}
+}
+
 // attach prepares to visit site 0, and leaves the operator as it is. Sites that are orthogonal already are left bit for bit as
 // they are, so a resumed run continues exactly.
-func (e *environments) attach(model *mpo.MPO, mover *gauge.Mover) {
+func (e *environments) attach(model *mpo.MPO) {
 	if e.model = model; e.known[0].Data == nil {
 		e.reserve()
 	}
@@ -48,9 +58,9 @@ func (e *environments) attach(model *mpo.MPO, mover *gauge.Mover) {
 		if fresh = fresh && site.Left == known.Left && slices.Equal(site.Data, known.Data); fresh {
 			continue
 		}
-		if site.Left > 4*site.Right || !gauge.OrthogonalLeftward(*site) {
+		if e.grams == nil && (site.Left > 4*site.Right || !gauge.OrthogonalLeftward(*site)) {
 			exponent += gauge.Normalise(site.Data)
-			mover.Move(site, e.site(l-1), trellis.Leftward)
+			e.mover.Move(site, e.site(l-1), trellis.Leftward)
 		}
 		e.extend(l, trellis.Leftward)
 	}
@@ -86,11 +96,13 @@ func (e *environments) extend(l int, way trellis.Direction) {
 		from, to = to, from
 	}
 	e.carrier.Extend(&e.rows[to], e.rows[from], l, *e.site(l), way)
+	if e.grams != nil {
+		e.grams[to] = e.mover.Gram(e.grams[to], e.grams[from], *e.site(l), way)
+	}
 }
 
 // memory counts the rows, one site's matrices, and the local systems with their factors.
-func memory(size optimizers.Size, options *optimizers.Options) float64 {
-	sites := options.Int("sites", 1, 2)
+func memory(size optimizers.Size, sites int) float64 {
 	if sites == 2 {
 		size.Bonds = mpo.FullBonds(len(size.Bonds)-1, max(size.MaxBond, slices.Max(size.Bonds)))
 	}

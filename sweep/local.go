@@ -28,8 +28,8 @@ type Local struct {
 	// Site is the tensor as it stands.
 	Site mpo.Site
 
-	samples, constant float64
-	penalty           float64 // ridge * N
+	samples, constant, ridge float64
+	penalty                  float64 // ridge * N, unless that is in A
 	// The two-site sweep has the system of two neighbours together. The first is the major digit of x and y.
 	sites, left, right int
 	// sums stacks A by x, packed, and B by the pairs' labels.
@@ -44,13 +44,28 @@ type Local struct {
 }
 
 func (p *Local) reset(sites, left, right int) {
-	p.sites, p.left, p.right = sites, left, right
+	p.sites, p.left, p.right, p.penalty = sites, left, right, p.ridge*p.samples
 	p.sums[network.Inputs].Resize(transfer.Packed(left)<<sites, transfer.Packed(right))
 	p.sums[network.Pairs].Resize(left<<(2*sites), right)
 	p.weighted.Rows, p.packed = 0, p.packed[:0]
 	for i := range right * right {
 		p.packed = append(p.packed, transfer.Index(i/right, i%right))
 	}
+}
+
+// weighPenalty moves the penalty into A, for sites on either side that have these Gram matrices.
+func (p *Local) weighPenalty(left, right []float64) {
+	for x := range 2 {
+		for c := range p.left {
+			for a := range c + 1 {
+				row := p.sums[network.Inputs].Part(x, 2).Row(transfer.Index(a, c))
+				for d := range p.right {
+					floats.AddScaled(row[transfer.Packed(d):][:d+1], p.penalty/2*left[a*p.left+c], right[d*p.right:][:d+1])
+				}
+			}
+		}
+	}
+	p.penalty = 0
 }
 
 // label interleaves output and input bits into the pairs' label: 2y + x at each site.

@@ -2,7 +2,7 @@
 // quadratic in one site's tensor. A sweep visits every site, there and back, and hands that local
 // system to a Step. The paper's step, Exact, solves it.
 //
-// Importing the package registers the optimizer "sweep".
+// Importing the package registers the optimizers "sweep" and "jacobi".
 package sweep
 
 import (
@@ -26,7 +26,6 @@ type Sweeper struct {
 	step  Step
 	local Local
 	keep  gauge.Keep // for the two-site sweep, and otherwise nil
-	mover gauge.Mover
 	pair  pairSolver
 }
 
@@ -41,7 +40,7 @@ func With(problem optimizers.Problem, step Step) (*Sweeper, error) {
 	}
 	s := &Sweeper{environments: newEnvironments(problem.Data), step: step}
 	s.local.samples, s.local.constant = float64(s.carrier.Samples), s.carrier.SumSquares
-	s.local.penalty = problem.Ridge * s.local.samples
+	s.local.ridge = problem.Ridge
 	return s, nil
 }
 
@@ -51,7 +50,7 @@ func (s *Sweeper) Step(model *mpo.MPO) error {
 	if model.Length() != length {
 		return fmt.Errorf("the model has %d cells, and the data has %d", model.Length(), length)
 	}
-	s.attach(model, &s.mover)
+	s.attach(model)
 	err := s.travel(length)
 	s.detach(err == nil)
 	return err
@@ -73,12 +72,28 @@ func (s *Sweeper) travel(length int) (err error) {
 	return err
 }
 
+// there visits every site once, from left to right.
+func (s *Sweeper) there(model *mpo.MPO) (err error) {
+	s.attach(model)
+	defer s.detach(false)
+	last := model.Length() - 1
+	for l := 0; l < last && err == nil; l++ {
+		err = s.visit(l, l+1, trellis.Rightward)
+	}
+	if err != nil {
+		return err
+	}
+	return s.improve(last, trellis.Rightward)
+}
+
 // visit improves a site, moves the gauge on to the next, and extends the environment.
 func (s *Sweeper) visit(l, next int, way trellis.Direction) error {
 	if err := s.improve(l, way); err != nil {
 		return err
 	}
-	s.mover.Move(s.site(l), s.site(next), way)
+	if s.grams == nil {
+		s.mover.Move(s.site(l), s.site(next), way)
+	}
 	s.extend(l, way)
 	return nil
 }
@@ -89,6 +104,9 @@ func (s *Sweeper) improve(l int, way trellis.Direction) error {
 	p.reset(1, site.Left, site.Right)
 	for kind, sums := range p.sums {
 		s.carrier.Trellises[kind].Outer(l, trellis.Rightward, sums, s.rows[l][kind], s.rows[l+1][kind])
+	}
+	if s.grams != nil {
+		p.weighPenalty(s.grams[l], s.grams[l+1])
 	}
 	p.Index, p.Rightward, p.Site = l, way == trellis.Rightward, site
 	next, err := s.step(p)

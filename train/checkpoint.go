@@ -13,8 +13,11 @@ import (
 	"github.com/pca-ad/pca-ad/pca/mpo"
 )
 
-// startModel is the key, in a checkpoint's identity, of the fingerprint of a start that is a file.
-const startModel = "start_model"
+// The keys that only some checkpoints' identities have.
+const (
+	startModel = "start_model" // the fingerprint of a start that is a file
+	builtIn    = "built_in"    // marks an optimizer that a program may replace
+)
 
 // checkpoint returns the stored checkpoint, if there is one and it belongs to this run.
 // Otherwise it returns that of a run that has not begun, which has no model.
@@ -29,6 +32,9 @@ func (p *Plan) checkpoint(problem optimizers.Problem) (*optimizers.Checkpoint, e
 		"seed": fmt.Sprint(problem.Seed), "optimizer": p.spec.String(), "start": p.start.Name, "bond": fmt.Sprint(p.bond),
 	}
 	names := slices.Sorted(maps.Keys(fresh.Identity))
+	if p.spec.Definition().Replaceable() {
+		fresh.Identity[builtIn] = "true"
+	}
 	if file != nil {
 		fresh.Identity[startModel] = file.Fingerprint()
 	}
@@ -46,6 +52,9 @@ func (p *Plan) checkpoint(problem optimizers.Problem) (*optimizers.Checkpoint, e
 	// The first release's checkpoints do not know their start's arrays.
 	if was := found.Identity[startModel]; was != "" && was != fresh.Identity[startModel] && !p.wroteItsStart(found) {
 		return nil, fmt.Errorf("%s belongs to another run: its start %s has changed since; put the earlier file back, or name another checkpoint", path, p.start.Name)
+	}
+	if found.Identity[builtIn] != fresh.Identity[builtIn] {
+		return nil, fmt.Errorf("%s belongs to another run: of the built-in %s and a program's own, it was made by the other; name another file", path, p.spec.Definition().Name)
 	}
 	if found.Observations == nil {
 		found.Observations = fresh.Observations

@@ -27,7 +27,11 @@ type Plan struct {
 
 // NewPlan checks the options, and reads the start if that is a file.
 func NewPlan(options Options) (*Plan, error) {
-	options.Loss = options.Loss.OrDefault()
+	spec, err := optimizers.ParseSpec(cmp.Or(options.Optimizer, DefaultOptimizer))
+	if err != nil {
+		return nil, wrong(err)
+	}
+	options.Loss = spec.Loss(options.Loss)
 	loss, err := graph.LookupLoss(options.Loss)
 	if err != nil {
 		return nil, wrong(err)
@@ -35,10 +39,7 @@ func NewPlan(options Options) (*Plan, error) {
 	if !loss.Penalised && options.Penalty != (measure.Penalty{}) {
 		return nil, wrong(fmt.Errorf("the %s loss has no penalty", loss.Name))
 	}
-	p := &Plan{options: options, seed: or(options.Seed, DefaultSeed)}
-	if p.spec, err = optimizers.ParseSpec(cmp.Or(options.Optimizer, DefaultOptimizer)); err != nil {
-		return nil, wrong(err)
-	}
+	p := &Plan{options: options, spec: spec, seed: or(options.Seed, DefaultSeed)}
 	if err := cmp.Or(options.check(), p.spec.Check(options.Loss)); err != nil {
 		return nil, wrong(err)
 	}

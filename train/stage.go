@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pca-ad/pca-ad/graph"
 	"github.com/pca-ad/pca-ad/optimizers"
 	"github.com/pca-ad/pca-ad/pca/measure"
 	"github.com/pca-ad/pca-ad/pca/mpo"
@@ -23,7 +24,7 @@ type Stage struct {
 	Start   start.Result
 
 	seconds float64 // that the start took
-	loss    measure.Func
+	losses  map[graph.Loss]measure.Func
 }
 
 // NewStage makes the start, with bonds up to the given one, and fills in the problem's Bonds.
@@ -32,7 +33,7 @@ type Stage struct {
 func NewStage(ctx context.Context, problem optimizers.Problem, from start.Definition, bond int) (*Stage, error) {
 	began := time.Now()
 	made, err := from.Make(ctx, problem.Data, bond, problem.Seed)
-	s := &Stage{Problem: problem, Start: made, seconds: time.Since(began).Seconds()}
+	s := &Stage{Problem: problem, Start: made, losses: map[graph.Loss]measure.Func{}, seconds: time.Since(began).Seconds()}
 	if err != nil {
 		return s, err
 	}
@@ -64,7 +65,7 @@ type Outcome struct {
 // Train builds the optimizer, runs it on a copy of the start, and closes it, however the run
 // ends. With an error, the outcome holds what there was.
 func (s *Stage) Train(ctx context.Context, course Course) (outcome Outcome, err error) {
-	began, problem := time.Now(), s.Problem
+	began, problem := time.Now(), course.Settings.Problem(s.Problem)
 	outcome.Model, outcome.Stop, problem.Bonds = s.Start.Model.Clone(), optimizers.Failed, slices.Clone(problem.Bonds)
 	optimizer, err := course.Settings.New(problem)
 	if err != nil {
@@ -89,10 +90,10 @@ func (s *Stage) Train(ctx context.Context, course Course) (outcome Outcome, err 
 		}
 	}
 	outcome.SetupSeconds = s.seconds + time.Since(began).Seconds()
-	if s.loss == nil {
-		s.loss = s.Problem.Measure()
+	if s.losses[problem.Loss] == nil {
+		s.losses[problem.Loss] = problem.Measure()
 	}
-	control.Loss = s.loss
+	control.Loss = s.losses[problem.Loss]
 	runtime.GC() // so that no run pays for the garbage of what came before
 	outcome.Progress, err = optimizers.Run(ctx, optimizer, outcome.Model, control)
 	return outcome, err

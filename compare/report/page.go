@@ -53,7 +53,7 @@ func newPage(results *compare.Results) page.Page {
 			section.Tables = append(section.Tables, tuned)
 		}
 		if i < mostPlotted {
-			section.Figures = drawn.figures(prefix, summaries[0].Case, summaries[0].Target)
+			section.Figures = drawn.figures(prefix, summaries)
 		}
 		details = append(details, section)
 	}

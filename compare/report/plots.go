@@ -1,9 +1,11 @@
 package report
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/pca-ad/pca-ad/compare"
+	"github.com/pca-ad/pca-ad/graph"
 	"github.com/pca-ad/pca-ad/internal/display/figure"
 	"github.com/pca-ad/pca-ad/pca/measure"
 )
@@ -28,14 +30,20 @@ type casePlots struct {
 	compare.Case
 	target compare.Target
 	groups map[string][]*compare.Run
+	// labels names each measure on an axis.
+	labels map[string]string
 }
 
-func (p painter) figures(prefix string, c compare.Case, target compare.Target) (figures []figure.Figure) {
-	plots := casePlots{p, c, target, map[string][]*compare.Run{}}
+func (p painter) figures(prefix string, summaries []compare.Summary) (figures []figure.Figure) {
+	c, target := summaries[0].Case, summaries[0].Target
+	plots := casePlots{p, c, target, map[string][]*compare.Run{}, map[string]string{"epsilon_expected": "epsilon_expected"}}
 	hasEpsilon, loss := false, "loss"
 	for i := range p.runs {
 		if run := &p.runs[i]; run.Case == c {
 			plots.groups[run.Optimizer] = append(plots.groups[run.Optimizer], run)
+			if plots.labels["held_out_loss"] = withUnit("held-out loss", c.Objective); run.Probe.Floored {
+				plots.labels["held_out_loss"] = "held-out likelihood (nats per cell)"
+			}
 			hasEpsilon = hasEpsilon || len(run.History) > 0 && run.History[0].EpsilonExpected.Exists()
 		}
 	}
@@ -46,16 +54,18 @@ func (p painter) figures(prefix string, c compare.Case, target compare.Target) (
 			loss = target.Measure
 		}
 	}
-	add := func(name, caption string, panel figure.Panel) {
-		panel.Title = c.String()
-		figures = append(figures, figure.Figure{Name: prefix + name, Caption: caption, Panels: []figure.Panel{panel}})
+	add := func(name, caption string, panels ...figure.Panel) {
+		for i := range panels {
+			panels[i].Title = c.String()
+		}
+		figures = append(figures, figure.Figure{Name: prefix + name, Caption: caption, Panels: panels})
 	}
 	const bands = " Lines are medians over seeds, and bands are quartiles."
 	add("error-time", "Error against time."+bands, plots.progress(errorMeasure, timeLabel, seconds))
-	add("loss-time", "Loss against time. A run that has ended keeps its last value.", plots.progress(loss, timeLabel, seconds))
+	add("loss-time", "Loss against time. A run that has ended keeps its last value.", plots.losses(summaries, loss, timeLabel, seconds)...)
 	add("solved", "The share of runs that had reached the target.", plots.solved())
 	add("error-steps", "Error against steps. A step is one sweep there and back, or one update.", plots.progress(errorMeasure, "steps", steps))
-	add("loss-steps", "Loss against steps. A curve stops where most runs have diverged or failed.", plots.progress(loss, "steps", steps))
+	add("loss-steps", "Loss against steps. A curve stops where most runs have diverged or failed.", plots.losses(summaries, loss, "steps", steps)...)
 	if hasEpsilon {
 		add("probabilities", "Learned rule probabilities against the true ones: medians with quartiles.", plots.probabilities())
 	}
@@ -71,12 +81,29 @@ func (p casePlots) series(shape figure.Shape, points func(place int, runs []*com
 	return series
 }
 
-func (p casePlots) progress(measured, label string, along clock) figure.Panel {
-	name := map[string]string{"epsilon_expected": "epsilon_expected", "loss": "training loss", "held_out_loss": "held-out loss"}[measured]
-	if unit := p.Objective.Definition().Unit; unit != "" && measured != "epsilon_expected" {
-		name += " (" + unit + ")"
+func withUnit(label string, loss graph.Loss) string {
+	if unit := loss.Definition().Unit; unit != "" {
+		return label + " (" + unit + ")"
 	}
-	panel := figure.Panel{X: figure.Axis{Label: label, Log: true}, Y: figure.Axis{Label: name, Log: true, Ceiling: 10}}
+	return label
+}
+
+// losses has a panel for each kind of training loss, or one for the held-out loss.
+func (p casePlots) losses(summaries []compare.Summary, measured, label string, along clock) (panels []figure.Panel) {
+	if measured != "loss" {
+		return []figure.Panel{p.progress(measured, label, along)}
+	}
+	for _, loss := range minimised(summaries) {
+		own := p
+		own.groups, own.labels = maps.Clone(p.groups), map[string]string{measured: withUnit("training "+lossName(loss, summaries), loss)}
+		maps.DeleteFunc(own.groups, func(_ string, runs []*compare.Run) bool { return loss != "" && runs[0].Minimised() != loss })
+		panels = append(panels, own.progress(measured, label, along))
+	}
+	return panels
+}
+
+func (p casePlots) progress(measured, label string, along clock) figure.Panel {
+	panel := figure.Panel{X: figure.Axis{Label: label, Log: true}, Y: figure.Axis{Label: p.labels[measured], Log: true, Ceiling: 10}}
 	panel.Series = p.series(figure.Stairs, func(_ int, runs []*compare.Run) []figure.Point {
 		return curve(runs, along, compare.Target{Measure: measured})
 	})

@@ -32,7 +32,7 @@ func writeSheets(dir string, results *compare.Results) error {
 	return nil
 }
 
-// runRows ends with a column of learned probabilities for each rule of any case, such as p_18.
+// runRows has a column of learned probabilities for each rule of any case, such as p_18.
 func runRows(results *compare.Results) (string, iter.Seq[[]any]) {
 	targets, named := map[compare.Case]compare.Target{}, map[string]bool{}
 	for _, s := range results.Summary {
@@ -49,7 +49,7 @@ func runRows(results *compare.Results) (string, iter.Seq[[]any]) {
 	for _, rule := range rules {
 		header += " p_" + rule
 	}
-	return header, func(yield func([]any) bool) {
+	return header + " minimised", func(yield func([]any) bool) {
 		for _, r := range results.Runs {
 			m, target := r.Machine, targets[r.Case]
 			row := append(caseFields(r.Optimizer, r.Case),
@@ -64,7 +64,7 @@ func runRows(results *compare.Results) (string, iter.Seq[[]any]) {
 					row = append(row, nil)
 				}
 			}
-			if !yield(row) {
+			if !yield(append(row, r.Minimised())) {
 				return
 			}
 		}
@@ -72,11 +72,11 @@ func runRows(results *compare.Results) (string, iter.Seq[[]any]) {
 }
 
 func historyRows(results *compare.Results) (string, iter.Seq[[]any]) {
-	return caseColumns + " seed run step seconds passes loss held_out_loss epsilon_expected", func(yield func([]any) bool) {
+	return caseColumns + " seed run step seconds passes loss held_out_loss epsilon_expected minimised", func(yield func([]any) bool) {
 		for _, r := range results.Runs {
-			run := slices.Grow(append(caseFields(r.Optimizer, r.Case), r.Seed, r.Key()), 6)
+			run := slices.Grow(append(caseFields(r.Optimizer, r.Case), r.Seed, r.Key()), 7)
 			for _, m := range r.History {
-				if !yield(append(run, m.Step, m.Seconds, m.Passes, m.Loss, m.HeldOutLoss, m.EpsilonExpected)) {
+				if !yield(append(run, m.Step, m.Seconds, m.Passes, m.Loss, m.HeldOutLoss, m.EpsilonExpected, r.Minimised())) {
 					return
 				}
 			}

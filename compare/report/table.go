@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/pca-ad/pca-ad/compare"
+	"github.com/pca-ad/pca-ad/graph"
 	"github.com/pca-ad/pca-ad/internal/display/page"
 	"github.com/pca-ad/pca-ad/pca/measure"
 )
@@ -92,11 +93,32 @@ func ratioText(s compare.Summary, summaries []compare.Summary) string {
 	return text
 }
 
+// minimised lists the losses that a case's optimizers minimise.
+func minimised(summaries []compare.Summary) (losses []graph.Loss) {
+	for _, s := range summaries {
+		if !slices.Contains(losses, s.Minimised) {
+			losses = append(losses, s.Minimised)
+		}
+	}
+	return losses
+}
+
+// lossName says which loss is meant, unless the case's own is the only one.
+func lossName(loss graph.Loss, summaries []compare.Summary) string {
+	if loss == "" || slices.Equal(minimised(summaries), []graph.Loss{summaries[0].Objective}) {
+		return "loss"
+	}
+	return string(loss) + " loss"
+}
+
 // endTable leaves out the columns that the case does not measure.
 func endTable(summaries []compare.Summary) page.Table {
 	heldOut := slices.ContainsFunc(summaries, func(s compare.Summary) bool { return s.HeldOutLoss.Lower.Exists() })
 	known := slices.ContainsFunc(summaries, func(s compare.Summary) bool { return len(s.Probabilities) > 0 })
-	table := page.Table{Head: []string{"optimizer", "set-up seconds", "final loss"}}
+	table, losses := page.Table{Head: []string{"optimizer", "set-up seconds"}}, minimised(summaries)
+	for _, loss := range losses {
+		table.Head = append(table.Head, "final "+lossName(loss, summaries))
+	}
 	if heldOut {
 		table.Head = append(table.Head, "held-out loss")
 	}
@@ -105,7 +127,12 @@ func endTable(summaries []compare.Summary) page.Table {
 	}
 	table.Head = append(table.Head, "stopped by")
 	for _, s := range summaries {
-		row := []string{s.Optimizer, page.Number(s.SetupSeconds.Median, 2), page.Number(s.Loss.Median, 4)}
+		row := []string{s.Optimizer, page.Number(s.SetupSeconds.Median, 2)}
+		for _, loss := range losses {
+			if row = append(row, "-"); loss == s.Minimised {
+				row[len(row)-1] = page.Number(s.Loss.Median, 4)
+			}
+		}
 		if heldOut {
 			row = append(row, page.Number(s.HeldOutLoss.Median, 4))
 		}

@@ -13,28 +13,44 @@ import (
 type Registry[T any] struct {
 	kind, kinds string
 
-	mutex  sync.Mutex
-	names  []string
-	byName map[string]T
+	mutex    sync.Mutex
+	names    []string
+	byName   map[string]T
+	defaults map[string]bool // the names whose definitions give way
 }
 
 // New returns an empty registry, given what its messages call one entry and several.
 func New[T any](kind, kinds string) *Registry[T] {
-	return &Registry[T]{kind: kind, kinds: kinds, byName: map[string]T{}}
+	return &Registry[T]{kind: kind, kinds: kinds, byName: map[string]T{}, defaults: map[string]bool{}}
 }
 
 // separators are the characters that an optimizer's settings give a meaning to.
 var separators = regexp.MustCompile(`[:,\n]|^\s|\s$|^$`)
 
 // Add panics on a name that is taken or cannot be written in settings, and on a definition
-// that is not complete.
+// that is not complete. A name that only has a default is not taken.
 func (r *Registry[T]) Add(name string, definition T, complete bool) {
+	r.add(name, definition, complete, false)
+}
+
+// AddDefault adds a definition that gives way to another of its name, added before or after.
+func (r *Registry[T]) AddDefault(name string, definition T, complete bool) {
+	r.add(name, definition, complete, true)
+}
+
+func (r *Registry[T]) add(name string, definition T, complete, givesWay bool) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	if _, taken := r.byName[name]; taken || separators.MatchString(name) || !complete {
+	_, known := r.byName[name]
+	if known && r.defaults[name] == givesWay || separators.MatchString(name) || !complete {
 		panic(fmt.Sprintf("cannot register the %s %q: it needs a function that makes it, and a new name without : or ,", r.kind, name))
 	}
-	r.names, r.byName[name] = append(r.names, name), definition
+	if !known {
+		r.names = append(r.names, name)
+	}
+	if !known || !givesWay {
+		r.byName[name], r.defaults[name] = definition, givesWay
+	}
 }
 
 // Names lists the names in the order in which they were added.

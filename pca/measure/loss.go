@@ -42,7 +42,16 @@ func SquaredLoss(data *dataset.Dataset, ridge float64) Func {
 
 // Likelihood measures the mean negative natural logarithm, per cell, of the sampler's
 // probability of the data. Every input counts equally. It is infinite if a pair cannot be drawn.
-func Likelihood(data *dataset.Dataset) Func {
+func Likelihood(data *dataset.Dataset) Func { return likelihood(data, 0) }
+
+// FlooredLikelihood is Likelihood with each cell's chance raised to at least 1e-6. It is finite
+// for any model, so it can judge models that were trained on different losses.
+func FlooredLikelihood(data *dataset.Dataset) Func { return likelihood(data, 1e-6) }
+
+// CoinFlips is the Likelihood of knowing nothing.
+const CoinFlips Value = math.Ln2
+
+func likelihood(data *dataset.Dataset, floor float64) Func {
 	inputs, outputs := make([]automaton.Row, 0, data.Pairs()), make([]automaton.Row, 0, data.Pairs())
 	for sample := range data.Samples() {
 		for pair, end := data.PairsOf(sample); pair < end; pair++ {
@@ -53,7 +62,7 @@ func Likelihood(data *dataset.Dataset) Func {
 		if err := sameLength(model, data.Length()); err != nil {
 			return Missing(), err
 		}
-		logs, err := mpo.NewSampler(model).LogProbabilities(inputs, outputs)
+		logs, err := mpo.NewSampler(model).FlooredLogProbabilities(inputs, outputs, floor)
 		total := 0.0
 		for pair, log := range logs {
 			total -= data.Frequency(pair) * log

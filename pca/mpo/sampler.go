@@ -48,6 +48,11 @@ func (s *Sampler) Sample(inputs []automaton.Row, rng *rand.Rand) ([]automaton.Ro
 // LogProbabilities returns the natural logarithm of the chance that Sample draws outputs[i]
 // from inputs[i].
 func (s *Sampler) LogProbabilities(inputs, outputs []automaton.Row) ([]float64, error) {
+	return s.FlooredLogProbabilities(inputs, outputs, 0)
+}
+
+// FlooredLogProbabilities is LogProbabilities with each cell's chance raised to at least the floor.
+func (s *Sampler) FlooredLogProbabilities(inputs, outputs []automaton.Row, floor float64) ([]float64, error) {
 	if len(inputs) != len(outputs) {
 		return nil, fmt.Errorf("there are %d inputs and %d outputs", len(inputs), len(outputs))
 	}
@@ -62,7 +67,7 @@ func (s *Sampler) LogProbabilities(inputs, outputs []automaton.Row) ([]float64, 
 			products[i] = 1
 		}
 		cell := outputs[i][site] & 1
-		if products[i] *= chances[cell]; products[i] < 1e-100 || site == s.length-1 {
+		if products[i] *= max(chances[cell], floor); products[i] < 1e-100 || site == s.length-1 {
 			logs[i], products[i] = logs[i]+math.Log(products[i]), 1
 		}
 		return cell

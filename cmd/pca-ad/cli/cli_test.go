@@ -34,7 +34,7 @@ func TestErrorsNameTheCauseInALine(t *testing.T) {
 		2: {
 			"train --lenght 3": "unknown flag", "trian": "unknown command", "train extra": "flags only", "evaluate": "one model",
 			"train --rules 256": "0 to 255", "compare --rules 18:0.7,51:0.2": "sum to 0.9", "train --length 10001": "1 to 10000",
-			"train --optimizer adma": "adam, lbfgs", "compare --optimizer adam:learning_rate=0.1": "lr, batch",
+			"train --optimizer adma": "adam, adamw, jacobi, lbfgs", "compare --optimizer adam:learning_rate=0.1": "lr, batch",
 			"train --loss likelihood": "not quadratic", "train --loss likelihood --optimizer adam --start normal": "positive start",
 			"train --alpha 1 --ridge 1": "one of them", "train --alpha -1": "0 or more", "train --seconds nan": "finite", "train --steps -1": "0 or more",
 			"train --start postive": "grown, positive", "train --boundary ring": "periodic", "train --repeats 0": "or exact", "train --bond 0": "1 to 1024",

@@ -43,7 +43,7 @@ func (a *app) compareCommand() *cobra.Command {
 		RunE:    func(command *cobra.Command, _ []string) error { return a.compare(command, &f) },
 	}
 	flags := command.Flags()
-	flags.StringArrayVar(&f.grid.Optimizers, "optimizer", []string{"sweep", "adam", "sgd", "lbfgs"}, "a name with options, as in adam:lr=0.01,batch=128")
+	flags.StringArrayVar(&f.grid.Optimizers, "optimizer", []string{"sweep", "adam", "sgd", "lbfgs", "riemannian", "sweep:solve=gradient"}, "a name with options, as in adam:lr=0.01,batch=128")
 	flags.StringArrayVar(&f.grid.Starts, "start", nil, startHelp(start.DefaultRandom))
 	flags.StringArrayVar(&f.grid.Rules, "rules", []string{defaultRules}, rulesHelp)
 	flags.IntSliceVar(&f.grid.Lengths, "length", []int{defaultLength}, "cells in a row")
@@ -70,7 +70,7 @@ func (a *app) compare(command *cobra.Command, f *compareFlags) error {
 	if err != nil {
 		return err
 	}
-	if err := a.completeGrid(command, f); err != nil {
+	if err := a.completeGrid(command, f, goal); err != nil {
 		return err
 	}
 	runner, done, err := a.runner(&f.runner)
@@ -117,7 +117,7 @@ func (f *compareFlags) check(command *cobra.Command) (goal compare.Goal, err err
 }
 
 // completeGrid fills in what the flags do not hold directly, and checks the whole.
-func (a *app) completeGrid(command *cobra.Command, f *compareFlags) (err error) {
+func (a *app) completeGrid(command *cobra.Command, f *compareFlags, goal compare.Goal) (err error) {
 	g, given := &f.grid, command.Flags().Changed
 	if g.Loss, g.Penalty, err = f.loss.parse(command); err != nil {
 		return err
@@ -137,18 +137,18 @@ func (a *app) completeGrid(command *cobra.Command, f *compareFlags) (err error) 
 	if g.FirstSeed > math.MaxUint64-uint64(g.Seeds) {
 		return usagef("--seed is too large to count %d seeds from", g.Seeds)
 	}
-	if !given("start") {
-		g.Starts = []string{start.DefaultRandom(g.Loss)}
-	}
 	if !given("optimizer") {
 		g.Optimizers = slices.DeleteFunc(g.Optimizers, func(name string) bool { return a.refuses(name, g.Loss) })
+	}
+	if !given("start") {
+		g.Starts = []string{g.DefaultStart()}
 	}
 	bond := 0
 	if given("bond") && len(g.Bonds) > 0 {
 		bond = slices.Min(g.Bonds)
 	}
 	for _, name := range g.Starts {
-		_, note, err := train.FindStart(name, g.Loss, bond)
+		_, note, err := train.FindStart(name, g.Strictest(), bond)
 		if err != nil {
 			return err
 		}
@@ -160,7 +160,8 @@ func (a *app) completeGrid(command *cobra.Command, f *compareFlags) (err error) 
 		}
 		g.DataName, g.Lengths, g.Samples = strings.Join(f.data.paths, " + "), []int{g.Data.Length()}, []int{g.Data.Samples()}
 	}
-	if _, err := g.Tasks(); err != nil {
+	tasks, err := g.Tasks()
+	if err := cmp.Or(err, goal.Check(tasks)); err != nil {
 		return usage(err)
 	}
 	for _, length := range g.Lengths {

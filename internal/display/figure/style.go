@@ -24,7 +24,7 @@ var Guide = Style{0x555555, 1}
 var palette = []uint32{0x0072B2, 0xD55E00, 0x009E73, 0xCC79A7, 0xE69F00, 0x56B4E9, 0x000000, 0x882255, 0x332288, 0x999933}
 
 // builtIn lists the optimizers that own the first colours.
-var builtIn = []string{"sweep", "adam", "sgd", "lbfgs"}
+var builtIn = []string{"sweep", "adam", "sgd", "lbfgs", "riemannian"}
 
 // Nth is the style of the nth of some series that are not optimizers.
 func Nth(n int) Style { return Style{palette[n%len(palette)], n / len(palette)} }

@@ -82,6 +82,13 @@ func AddOuter(c, a Matrix, aRows []int32, b Matrix, bRows []int32) {
 	}
 }
 
+// MulTransposed sets c to the transpose of a, times b.
+func MulTransposed(c, a, b Matrix) {
+	clear(c.Data)
+	rows := Sequence(0, a.Rows)
+	AddOuter(c, a, rows, b, rows)
+}
+
 // Sparse sets row i of c to the sum of weights[e] times row bRows[e] of b, over e from
 // starts[i] to starts[i+1]-1. A row of c may be among the rows that it sums.
 func Sparse(c Matrix, starts []int32, weights []float64, b Matrix, bRows []int32) {
