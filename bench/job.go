@@ -13,7 +13,15 @@ const (
 	oneSweep     = "sweep"
 	fullGradient = "gradient"
 	adamStep     = "adam_step"
+	// The baseline has neither of these.
+	gradientSweep  = "gradient_sweep"
+	riemannianStep = "riemannian_step"
 )
+
+// specs has the optimizer whose step each kind of work is.
+var specs = map[string]string{
+	oneSweep: "sweep", adamStep: "adam:lr=0.01,batch=128", gradientSweep: "sweep:solve=gradient", riemannianStep: "riemannian:revive=false",
+}
 
 // job is one kind of work on the baseline's problem: 18:0.7,51:0.3, 100 steps per input,
 // ridge 0.05, from the identity start.
@@ -50,7 +58,7 @@ func (j job) prepare() (func() error, error) {
 			return err
 		}
 	} else {
-		spec, err := optimizers.ParseSpec(map[string]string{oneSweep: "sweep", adamStep: "adam:lr=0.01,batch=128"}[j.work])
+		spec, err := optimizers.ParseSpec(specs[j.work])
 		if err != nil {
 			return nil, err
 		}
@@ -59,6 +67,15 @@ func (j job) prepare() (func() error, error) {
 			return nil, err
 		}
 		run = func() error { return optimizer.Step(model) }
+		if j.work == riemannianStep { // a step from the minimum would find nothing to do
+			first, steps := model.Clone(), 0
+			run = func() error {
+				if steps++; steps%10 == 0 {
+					model = first.Clone()
+				}
+				return optimizer.Step(model)
+			}
+		}
 	}
 	return run, run()
 }

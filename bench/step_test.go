@@ -29,7 +29,7 @@ func BenchmarkTable(b *testing.B) {
 
 // BenchmarkBond times every bond from 1 to 32 at the paper's size.
 func BenchmarkBond(b *testing.B) {
-	for _, work := range []string{oneSweep, fullGradient} {
+	for _, work := range []string{oneSweep, gradientSweep, fullGradient, riemannianStep} {
 		for bond := 1; bond <= 32; bond++ {
 			benchmark(b, job{work, 20, 20000, bond})
 		}

@@ -192,3 +192,23 @@ func BenchmarkNew(b *testing.B) {
 		})
 	}
 }
+
+func TestTheBestScaleOfTheWholeAndOfAPart(t *testing.T) {
+	testkit.Check(t, func(t *rapid.T) {
+		model, data, ridge := testkit.Problem(t)
+		middle := model.Sites[model.Length()/2]
+		held, g := rapid.IntRange(0, middle.Left-1).Draw(t, "held"), load(model, data, graph.Config{Ridge: ridge, BestScale: true})
+		g.Hold(held)
+		loss, _ := evaluate(g)
+		best, gain := g.Scale()
+		at := func(scale float64) float64 {
+			scaled := model.Clone()
+			floats.Scale(scale, scaled.Sites[model.Length()/2].Data[4*held*middle.Right:])
+			return testkit.Loss(scaled, data, ridge)
+		}
+		testkit.Near(t, "loss", loss, at(best), 1e-10)
+		testkit.Near(t, "gain", gain, at(0)-loss, 1e-10)
+		testkit.Near(t, "slope by the scale", at(best+1)-at(best-1), 0, 1e-9)
+		matchesDifferences(t, g)
+	})
+}

@@ -18,7 +18,7 @@ func init() {
 			epsilonOption,
 		}, scheduleOptions()...),
 		Likelihood: []Option{
-			{Name: "lr", Default: "0.1", Search: []string{"0.01", "0.03", "0.1", "0.2", "0.5"}},
+			{Name: "lr", Default: "0.1", Search: []string{"0.03", "0.1", "0.2", "0.5", "1", "2"}},
 		},
 	})
 }

@@ -23,6 +23,7 @@ func init() {
 			matrixOption("split"),
 			{Name: "iterations", Default: "5", Help: "Newton-Schulz steps"},
 		}, scheduleOptions()...),
+		Likelihood: []Option{{Name: "lr", Default: "0.5", Search: []string{"0.1", "0.2", "0.5", "1", "2", "4"}}},
 	})
 }
 

@@ -21,6 +21,7 @@ STEPS = 4
 TOLERANCE = 1e-9
 GRADIENT_METHODS: dict[str, Callable[[list[torch.Tensor]], torch.optim.Optimizer]] = {
     'adam:beta1=0.9,beta2=0.999,epsilon=1e-8': lambda sites: torch.optim.Adam(sites, lr=0.01),
+    'adamw:decay=0.5,beta1=0.9,beta2=0.999,epsilon=1e-8': lambda sites: torch.optim.AdamW(sites, lr=0.01, weight_decay=0.5),
     'sgd:momentum=0.9,normalise=false': lambda sites: torch.optim.SGD(sites, lr=0.01, momentum=0.9),
 }
 

@@ -87,7 +87,10 @@ func withoutSeconds(history string) (rows [][]string) {
 }
 
 func TestACheckpointResumesBitForBit(t *testing.T) {
-	for _, optimizer := range []string{"sweep", "sweep:sites=2", "adam:batch=50", "sgd", "lbfgs:store=7", "adam --loss likelihood", "lbfgs --loss likelihood"} {
+	for _, optimizer := range []string{
+		"sweep", "sweep:sites=2", "adam:batch=50", "sgd", "lbfgs:store=7", "adam --loss likelihood", "lbfgs --loss likelihood",
+		"riemannian", "jacobi", "sweep:solve=gradient,gauge=false", "soap", "muon:loss=likelihood", "adamw",
+	} {
 		t.Chdir(t.TempDir())
 		train := "train --length 8 --bond 4 --start positive --tolerance 0 --tests 50 --optimizer " + optimizer
 		exits(t, 0, train+" --steps 100 -o whole.npz --history whole.csv")

@@ -1,0 +1,73 @@
+package cli_test
+
+import (
+	"strings"
+	"testing"
+)
+
+func runsOf(t *testing.T, command string) (runs []map[string]any) {
+	t.Helper()
+	for _, run := range object(t, command)["runs"].([]any) {
+		runs = append(runs, run.(map[string]any))
+	}
+	return runs
+}
+
+func TestOptimizersWithDifferentLossesShareDataStartAndTarget(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const problem = " --length 8 --steps 150 --tests 200"
+	const command = "compare --seeds 1 --optimizer sweep --optimizer adam:loss=likelihood -o out" + problem
+	runs := runsOf(t, command)
+	for i, flags := range []string{"--start positive", "--loss likelihood --optimizer adam"} {
+		run, alone := runs[i], object(t, "train "+flags+problem)
+		if run["start"] != "positive" || run["steps_to_target"] == nil || run["loss"] != alone["loss"] || run["held_out_loss"] != nil {
+			t.Errorf("compare gives %v, and train %v", run, alone)
+		}
+	}
+	if settings := runs[1]["settings"].(string); !strings.HasPrefix(settings, "adam:loss=likelihood,lr=0.1,") {
+		t.Errorf("settings %s", settings)
+	}
+	text, _ := exits(t, 0, command)
+	if plot := contents("out/loss-time.svg"); !strings.Contains(text, "final squared loss  final likelihood loss") ||
+		!strings.Contains(plot, "training squared loss") || !strings.Contains(plot, "training likelihood loss") {
+		t.Errorf("the losses share a column or a plot:\n%s", text)
+	}
+	for flags, cause := range map[string]string{" --start identity": "positive start", " --target-loss 0.1": "different losses"} {
+		if _, notes := exits(t, 2, command+flags); !strings.Contains(notes, cause) {
+			t.Errorf("%s: %s", flags, notes)
+		}
+	}
+}
+
+func TestWithoutRulesDifferentLossesAreJudgedByTheSampler(t *testing.T) {
+	t.Chdir(t.TempDir())
+	exits(t, 0, "generate --rules 30 --length 8 -o d.csv")
+	for _, flags := range []string{"--optimizer sweep --optimizer adam:loss=likelihood", "--loss likelihood --optimizer sweep:loss=squared --optimizer adam"} {
+		for _, run := range runsOf(t, "compare --data d.csv --seeds 1 --steps 200 "+flags) {
+			if loss := run["held_out_loss"].(float64); loss < 0 || loss > 0.693 || run["ignorant_loss"].(float64) < 0.693 || run["steps_to_target"] == nil {
+				t.Errorf("%s: %v", flags, run)
+			}
+		}
+	}
+}
+
+func TestNewSettingsLeaveReleasedOnesAsTheyWere(t *testing.T) {
+	for flags, want := range map[string]string{
+		"sweep:solve=exact,gauge=true,loss=squared":    "sweep:sites=1,cutoff=0.001",
+		"sweep:solve=gradient":                         "sweep:sites=1,cutoff=0.001,solve=gradient",
+		"lbfgs:loss=likelihood":                        "lbfgs:store=20,curvature=0.9",
+		"sweep:loss=squared,sites=2 --loss likelihood": "sweep:sites=2,cutoff=0.001",
+	} {
+		if got := object(t, "train --length 4 --steps 1 --start positive --optimizer "+flags)["settings"]; got != want {
+			t.Errorf("%s: settings %v, want %s", flags, got, want)
+		}
+	}
+	for spec, cause := range map[string]string{
+		"riemannian:loss=likelihood": "cannot minimise", "jacobi:loss=likelihood": "cannot minimise", "adam:loss=hinge": "unknown loss", "adam:loss": "with a value",
+		"sweep:iterations=2": "no effect", "sweep:sites=2,solve=gradient": "leave out", "adamw:decay=-1": "0 or more",
+	} {
+		if _, notes := exits(t, 2, "train --optimizer "+spec); !strings.Contains(notes, cause) {
+			t.Errorf("%s: %s", spec, notes)
+		}
+	}
+}
