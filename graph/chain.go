@@ -30,11 +30,13 @@ type flow struct {
 	layout
 }
 
+const settleEvery = 8
+
 // siteLayers is what the chains of the losses do differently.
 type siteLayers interface {
 	// matrices turns a site's parameters into each label's matrix, oriented in the direction.
 	matrices(l int, way trellis.Direction) flow
-	// settle may add a layer after the push at a depth.
+	// settle may add a layer after the push at a depth. It is asked once in settleEvery sites.
 	settle(rows flow, way trellis.Direction, depth int) flow
 }
 
@@ -45,6 +47,7 @@ type chain struct {
 	entries           gorgonia.Nodes // what each site's matrices are made from
 	most              [2]int         // strings of each kind in a batch
 	flipped, byLabels kernel.Matrix
+	sums              [2]trellis.Sums
 }
 
 // addLoss is the graph's blueprint.
@@ -92,43 +95,54 @@ func (c *chain) half(layers siteLayers, way trellis.Direction) flow {
 		edge.Data[0] = 1
 	}
 	rows.node = gorgonia.NodeFromAny(c.sites[0].Graph(), tensor.New(tensor.WithBacking(first)), gorgonia.WithName(fmt.Sprintf("edge_%d", way)))
-	tree := &c.strings.Trellises[network.Inputs]
-	for depth := range tree.Depth(way) {
-		l := tree.Site(way, depth)
-		rows = layers.settle(c.push(l, way, rows, layers.matrices(l, way)), way, depth)
+	l, sinceSettling := [2]int{trellis.Leftward: len(c.sites) - 1}[way], 0
+	for depth := range c.strings.Trellises[0].Depth(way) {
+		span, _, count := c.strings.Place(l, way)
+		var sites []flow
+		for range count {
+			sites, l = append(sites, layers.matrices(l, way)), l+way.Step()
+		}
+		if count == 1 {
+			rows = c.push(span, way, rows, sites[0])
+		} else {
+			rows = c.pushBlock(span, way, rows, sites)
+		}
+		if sinceSettling += count; sinceSettling >= settleEvery {
+			rows, sinceSettling = layers.settle(rows, way, depth), 0
+		}
 	}
 	return rows
 }
 
-// push carries rows across a site. Its derivatives are a pull and an outer product.
-func (c *chain) push(l int, way trellis.Direction, near, matrices flow) flow {
-	var far flow
-	for kind := range far.layout {
-		// A node's shape is fixed, so it has room for the largest level that a batch can have.
-		labels := matrices.layout[kind].rows / near.layout[kind].cols
-		rows := min(near.layout[kind].rows*labels, c.most[kind])
-		if c.batches.perEpoch == 1 {
-			rows = c.strings.Trellises[kind].Nodes(l, way)
+// beyond is the layout of the rows after a site. A node's shape is fixed, so it has room for the
+// largest level that a batch can have.
+func (c *chain) beyond(span int, way trellis.Direction, near, matrices layout, endsSpan bool) (far layout) {
+	for kind := range far {
+		labels := matrices[kind].rows / near[kind].cols
+		far[kind].rows, far[kind].cols = min(near[kind].rows*labels, c.most[kind]), matrices[kind].cols
+		if c.batches.perEpoch == 1 && endsSpan {
+			far[kind].rows = c.strings.Trellises[kind].Nodes(span, way)
 		}
-		far.layout[kind].rows, far.layout[kind].cols = rows, matrices.layout[kind].cols
 	}
-	trellises := &c.strings.Trellises
-	pull := layer{name: fmt.Sprintf("pull_%d", l), shape: near.shape(), do: func(out []float64, in [][]float64) {
-		for kind, stack := range matrices.over(in[1]) {
-			flipped := c.flip(stack, stack.Rows/near.layout[kind].cols)
-			trellises[kind].Carry(l, way.Reverse(), near.over(out)[kind], far.over(in[0])[kind], flipped)
-		}
+	return far
+}
+
+// push carries rows across a single site. Its derivatives are a pull and an outer product.
+func (c *chain) push(span int, way trellis.Direction, near, matrices flow) flow {
+	far, trellises := flow{layout: c.beyond(span, way, near.layout, matrices.layout, true)}, &c.strings.Trellises
+	pull := layer{name: fmt.Sprint("pull_", span), shape: near.shape(), do: func(out []float64, in [][]float64) {
+		c.pull(span, way, near.over(out), far.over(in[0]), matrices.over(in[1]))
 	}}
-	outer := layer{name: fmt.Sprintf("outer_%d", l), shape: matrices.shape(), do: func(out []float64, in [][]float64) {
+	outer := layer{name: fmt.Sprint("outer_", span), shape: matrices.shape(), do: func(out []float64, in [][]float64) {
 		for kind, stack := range matrices.over(out) {
-			trellises[kind].Outer(l, way, stack, near.over(in[0])[kind], far.over(in[1])[kind])
+			trellises[kind].Outer(span, way, stack, near.over(in[0])[kind], far.over(in[1])[kind])
 		}
 	}}
 	far.node = c.apply(layer{
-		name: fmt.Sprintf("push_%d", l), shape: far.shape(),
+		name: fmt.Sprint("push_", span), shape: far.shape(),
 		do: func(out []float64, in [][]float64) {
 			for kind, stack := range matrices.over(in[1]) {
-				trellises[kind].Carry(l, way, far.over(out)[kind], near.over(in[0])[kind], stack)
+				trellises[kind].Carry(span, way, far.over(out)[kind], near.over(in[0])[kind], stack)
 			}
 		},
 		derive: func(inputs gorgonia.Nodes, _, gradient *gorgonia.Node) gorgonia.Nodes {
@@ -136,6 +150,13 @@ func (c *chain) push(l int, way trellis.Direction, near, matrices flow) flow {
 		},
 	}, near.node, matrices.node)
 	return far
+}
+
+// pull carries a gradient by the far rows back across a span, given the push's matrices.
+func (c *chain) pull(span int, way trellis.Direction, near, far, matrices network.Rows) {
+	for kind, stack := range matrices {
+		c.strings.Trellises[kind].Carry(span, way.Reverse(), near[kind], far[kind], c.flip(stack, stack.Rows/near[kind].Cols))
+	}
 }
 
 // flip transposes each label's matrix.

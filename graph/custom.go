@@ -1,8 +1,6 @@
 package graph
 
 import (
-	"fmt"
-
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
@@ -50,7 +48,7 @@ func (c *chain) custom() *gorgonia.Node {
 	return c.apply(layer{
 		name: string(c.definition.Name),
 		try:  func(out []float64, in [][]float64) (err error) { out[0], err = heads.value(sources(in)); return err },
-		derive: func(inputs gorgonia.Nodes, output, gradient *gorgonia.Node) (gradients gorgonia.Nodes) {
+		derive: func(inputs gorgonia.Nodes, output, gradient *gorgonia.Node) gorgonia.Nodes {
 			size := inputs[0].Shape().TotalSize()
 			all := c.apply(layer{
 				name: "head_adjoint", shape: tensor.Shape{len(inputs) * size},
@@ -62,13 +60,7 @@ func (c *chain) custom() *gorgonia.Node {
 					return heads.addGradient(sources(slopes), in[1][0])
 				},
 			}, output, gradient)
-			for i, input := range inputs {
-				gradients = append(gradients, c.apply(layer{
-					name: fmt.Sprint("head_adjoint_", i), shape: input.Shape(),
-					do: func(out []float64, in [][]float64) { copy(out, in[0][i*size:]) },
-				}, all))
-			}
-			return gradients
+			return c.split(all, inputs)
 		},
 	}, values...)
 }

@@ -11,6 +11,7 @@
 //	                                  |
 //	                                 loss
 //
+// On a long row, one push takes a block of sites.
 // The layers are custom operations on trellises, each with its own symbolic derivative. Stock
 // operations give the same loss thousands of times more slowly, and serve the tests as an oracle.
 // A loss of one's own needs stock operations only: see RegisterLoss.
@@ -86,6 +87,9 @@ func New(data *dataset.Dataset, bonds []int, config Config) (*Graph, error) {
 		config.Ridge = 0
 	}
 	g := &Graph{config: config, definition: definition, bonds: slices.Clone(bonds), batches: newBatches(data, config.Batch, config.Seed)}
+	shape := network.ShapeOf(data, slices.Max(bonds), definition.Squares())
+	shape.Samples, shape.Pairs = float64(g.batches.size), shape.Pairs*float64(g.batches.size)/shape.Samples
+	g.strings.Cuts = shape.Cuts()
 	g.batches.load(&g.strings, 0, config.Ridge)
 
 	size := 0

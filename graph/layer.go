@@ -61,6 +61,17 @@ func (b *builder) apply(op layer, inputs ...*gorgonia.Node) *gorgonia.Node {
 	}
 }
 
+// split adds the layers that cut a vector into pieces with the shapes of the given nodes.
+func (b *builder) split(all *gorgonia.Node, like gorgonia.Nodes) (pieces gorgonia.Nodes) {
+	end := 0
+	for _, node := range like {
+		first := end
+		end += node.Shape().TotalSize()
+		pieces = append(pieces, b.apply(layer{name: "piece", shape: node.Shape(), do: func(out []float64, in [][]float64) { copy(out, in[0][first:]) }}, all))
+	}
+	return pieces
+}
+
 // reserve allocates the output. A graph that is built only to be checked never does.
 func (l *layer) reserve() {
 	if l.output = gorgonia.NewF64(0); len(l.shape) > 0 {

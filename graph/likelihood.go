@@ -27,9 +27,6 @@ var likelihoodLoss = LossDefinition{
 	ignorant: func(*dataset.Dataset) (measure.Value, error) { return measure.CoinFlips, nil },
 }
 
-// rescaleEvery is how many sites a row crosses before it is scaled back to a sum of 1.
-const rescaleEvery = 8
-
 // likelihood builds
 //
 //	(sum over inputs of log Z(x)  -  sum over pairs of f log v(x, y)) / (N L)
@@ -37,9 +34,9 @@ const rescaleEvery = 8
 // where Z(x), the total of v(x, y) over all outputs, is the product of the matrices W[0, x] + W[1, x].
 type likelihood struct {
 	summed
-	// sums[way][depth][kind] holds what a rescaling layer divided each row by.
-	sums   [2]map[int]*[2][]float64
-	masses [2][]float64
+	// divisors[way][depth][kind] holds what a rescaling layer divided each row by.
+	divisors [2]map[int]*[2][]float64
+	masses   [2][]float64
 }
 
 // signs has each kind of string's sign in the loss.
@@ -48,14 +45,11 @@ var signs = [2]float64{network.Inputs: 1, network.Pairs: -1}
 // settle divides each row by its sum, so that long chains do not underflow. The join adds the
 // sums' logarithms back. The loss does not depend on them, so the derivative takes them as constants.
 func (k *likelihood) settle(rows flow, way trellis.Direction, depth int) flow {
-	if depth%rescaleEvery != rescaleEvery-1 {
-		return rows
+	if k.divisors[way] == nil {
+		k.divisors[way] = map[int]*[2][]float64{}
 	}
-	if k.sums[way] == nil {
-		k.sums[way] = map[int]*[2][]float64{}
-	}
-	l, sums := k.strings.Trellises[0].Site(way, depth), new([2][]float64)
-	k.sums[way][depth] = sums
+	span, sums := k.strings.Trellises[0].Span(way, depth), new([2][]float64)
+	k.divisors[way][depth] = sums
 	divide := func(out []float64, in [][]float64) {
 		for kind, source := range rows.over(in[0]) {
 			target := rows.over(out)[kind]
@@ -65,18 +59,18 @@ func (k *likelihood) settle(rows flow, way trellis.Direction, depth int) flow {
 		}
 	}
 	return flow{k.apply(layer{
-		name: fmt.Sprintf("rescale_%d", l), shape: rows.shape(),
+		name: fmt.Sprintf("rescale_%d", span), shape: rows.shape(),
 		do: func(out []float64, in [][]float64) {
 			for kind, source := range rows.over(in[0]) {
 				sums[kind] = sums[kind][:0]
-				for i := range k.strings.Trellises[kind].Nodes(l, way) {
+				for i := range k.strings.Trellises[kind].Nodes(span, way) {
 					sums[kind] = append(sums[kind], floats.Sum(source.Row(i)))
 				}
 			}
 			divide(out, in)
 		},
 		derive: func(_ gorgonia.Nodes, _, gradient *gorgonia.Node) gorgonia.Nodes {
-			return gorgonia.Nodes{k.apply(layer{name: fmt.Sprintf("rescale_adjoint_%d", l), shape: rows.shape(), do: divide}, gradient)}
+			return gorgonia.Nodes{k.apply(layer{name: fmt.Sprintf("rescale_adjoint_%d", span), shape: rows.shape(), do: divide}, gradient)}
 		},
 	}, rows.node), rows.layout}
 }
@@ -109,7 +103,7 @@ func (k *likelihood) join(leaves [2]flow) *gorgonia.Node {
 // dividedOut is the weighted sum, over strings, of the logarithms of what one tree divided them by.
 func (k *likelihood) dividedOut(kind int, way trellis.Direction) (total float64) {
 	k.masses = k.strings.Trellises[kind].Masses(way, k.masses, func(depth int, masses []float64) {
-		if sums := k.sums[way][depth]; sums != nil {
+		if sums := k.divisors[way][depth]; sums != nil {
 			for i, sum := range sums[kind] {
 				total += masses[i] * math.Log(sum)
 			}

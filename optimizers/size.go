@@ -32,11 +32,11 @@ func (s Size) footprint(batch int) network.Footprint {
 // a value and a gradient for every layer.
 func (s Size) GraphBytes(batch int) float64 {
 	f := s.footprint(batch)
-	return f.Structure + 2*f.AllRows + 2*f.AllMatrices + 2*f.WidestMatrices + 8*f.Model
+	return f.Structure + 2*f.AllRows + 3*f.AllMatrices + 2*f.WidestMatrices + f.AllWords + 2*f.WidestWords + 8*f.Model
 }
 
 // RunBytes estimates what every run needs: the data, copies of the model, and the loss's measurement.
 func (s Size) RunBytes() float64 {
 	f := s.footprint(0)
-	return 2*f.Data + 4*f.Model + f.Structure + 3*f.WidestRows + f.WidestMatrices
+	return 2*f.Data + 4*f.Model + f.Structure + 3*f.WidestRows + f.WidestMatrices + f.WidestWords
 }

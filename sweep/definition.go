@@ -45,15 +45,19 @@ func newSweeper(problem optimizers.Problem, options *optimizers.Options) (optimi
 	if width == 2 && (!exact || !gauged) {
 		return nil, errors.New("sites=2 solves each pair exactly, in the gauge: leave out solve and gauge")
 	}
-	s, err := With(problem, step)
+	bondLimit := 0
+	if min(width, problem.Data.Length()) == 2 {
+		bondLimit = problem.BondLimit()
+	}
+	s, err := newTraversal(problem, step, bondLimit)
 	if err != nil {
 		return nil, err
 	}
 	if !gauged {
-		s.leaveGauge()
+		s.env.leaveGauge()
 	}
-	if min(width, problem.Data.Length()) == 2 {
-		s.keep = gauge.Above(cutoff, problem.BondLimit())
+	if bondLimit > 0 {
+		s.keep = gauge.Above(cutoff, bondLimit)
 	}
 	return s, nil
 }

@@ -22,15 +22,19 @@ type Step func(local *Local) (mpo.Site, error)
 // Sweeper is the traversal, as an Optimizer. Its next sweep depends on the model alone, so it has
 // no state to save.
 type Sweeper struct {
-	*environments
+	env   environments
 	step  Step
 	local Local
 	keep  gauge.Keep // for the two-site sweep, and otherwise nil
-	pair  pairSolver
 }
 
 // With returns the sweep that takes the given step at every site.
 func With(problem optimizers.Problem, step Step) (*Sweeper, error) {
+	return newTraversal(problem, step, 0)
+}
+
+// newTraversal lays the data out beforehand if it knows the bonds, so that the first sweep need not.
+func newTraversal(problem optimizers.Problem, step Step, bondLimit int) (*Sweeper, error) {
 	switch {
 	case !problem.Loss.Definition().Quadratic():
 		return nil, fmt.Errorf("it cannot minimise the %s loss, which is not quadratic in a site's tensor as the paper's is, "+
@@ -38,21 +42,23 @@ func With(problem optimizers.Problem, step Step) (*Sweeper, error) {
 	case len(problem.Terms) > 0:
 		return nil, errors.New("it solves the paper's loss only, and cannot take added terms: use a gradient method such as adam")
 	}
-	s := &Sweeper{environments: newEnvironments(problem.Data), step: step}
-	s.local.samples, s.local.constant = float64(s.carrier.Samples), s.carrier.SumSquares
-	s.local.ridge = problem.Ridge
+	s := &Sweeper{env: environments{data: problem.Data, bondLimit: bondLimit}, step: step}
+	s.local.samples, s.local.ridge = float64(problem.Data.Samples()), problem.Ridge
+	if len(problem.Bonds) == problem.Data.Length()+1 {
+		s.env.lay(problem.Bonds)
+	}
 	return s, nil
 }
 
 // Step visits sites 1 to L-1, then L to 2.
 func (s *Sweeper) Step(model *mpo.MPO) error {
-	length := len(s.rows) - 1
+	length := s.env.data.Length()
 	if model.Length() != length {
 		return fmt.Errorf("the model has %d cells, and the data has %d", model.Length(), length)
 	}
-	s.attach(model)
+	s.env.attach(model)
 	err := s.travel(length)
-	s.detach(err == nil)
+	s.env.detach(err == nil)
 	return err
 }
 
@@ -74,8 +80,8 @@ func (s *Sweeper) travel(length int) (err error) {
 
 // there visits every site once, from left to right.
 func (s *Sweeper) there(model *mpo.MPO) (err error) {
-	s.attach(model)
-	defer s.detach(false)
+	s.env.attach(model)
+	defer s.env.detach(false)
 	last := model.Length() - 1
 	for l := 0; l < last && err == nil; l++ {
 		err = s.visit(l, l+1, trellis.Rightward)
@@ -91,24 +97,22 @@ func (s *Sweeper) visit(l, next int, way trellis.Direction) error {
 	if err := s.improve(l, way); err != nil {
 		return err
 	}
-	if s.grams == nil {
-		s.mover.Move(s.site(l), s.site(next), way)
+	if s.env.grams == nil {
+		s.env.mover.Move(s.env.site(l), s.env.site(next), way)
 	}
-	s.extend(l, way)
+	s.env.extend(l, way)
 	return nil
 }
 
 // improve builds a site's system, and replaces the site by what the step makes of it.
 func (s *Sweeper) improve(l int, way trellis.Direction) error {
-	site, p := s.model.Sites[l], &s.local
+	site, p := s.env.model.Sites[l], &s.local
 	p.reset(1, site.Left, site.Right)
-	for kind, sums := range p.sums {
-		s.carrier.Trellises[kind].Outer(l, trellis.Rightward, sums, s.rows[l][kind], s.rows[l+1][kind])
+	s.env.Site(p.sums, s.env.model, l, way)
+	if s.env.grams != nil {
+		p.weighPenalty(s.env.grams[l], s.env.grams[l+1])
 	}
-	if s.grams != nil {
-		p.weighPenalty(s.grams[l], s.grams[l+1])
-	}
-	p.Index, p.Rightward, p.Site = l, way == trellis.Rightward, site
+	p.Index, p.Rightward, p.Site, p.constant = l, way == trellis.Rightward, site, s.env.SumSquares
 	next, err := s.step(p)
 	if err == nil && (next.Left != site.Left || next.Right != site.Right || len(next.Data) != len(site.Data)) {
 		err = fmt.Errorf("the step must return site %d in its shape, %d x 2 x 2 x %d", l+1, site.Left, site.Right)

@@ -100,7 +100,7 @@ func TestTwoSitesWithoutTruncationNeverRaiseTheLoss(t *testing.T) {
 func TestThreadsChangeNoBit(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	problem := optimizers.Problem{Data: testkit.Data(testkit.Rules("18,51"), 30, 6000, 10), Ridge: 0.01}
-	for _, spec := range []string{"sweep", "adam:batch=all"} {
+	for _, spec := range []string{"sweep", "sweep:sites=2", "adam:batch=all", "riemannian"} {
 		var models []*mpo.MPO
 		for _, threads := range []int{1, 3} {
 			runtime.GOMAXPROCS(threads)

@@ -1,6 +1,9 @@
 package gauge
 
-import "math/rand/v2"
+import (
+	"math/rand/v2"
+	"slices"
+)
 
 // Zeros is an operator's chain of zeros with the given L + 1 bonds.
 func Zeros(bonds []int) []Site {
@@ -23,4 +26,18 @@ func NearIdentity(bonds []int, rng *rand.Rand) []Site {
 		}
 	}
 	return sites
+}
+
+// CopyChain returns a copy of the sites in out's memory.
+func CopyChain[S ~struct {
+	Left, Right int
+	Data        []float64
+}](out []Site, sites []S) []Site {
+	out = slices.Grow(out[:0], len(sites))[:len(sites)]
+	for l := range sites {
+		site := Site(sites[l])
+		site.Data = append(out[l].Data[:0], site.Data...)
+		out[l] = site
+	}
+	return out
 }

@@ -29,6 +29,9 @@ type routines struct {
 // streamed is the number of entries from which a matrix is taken to lie outside the core's cache.
 const streamed = 1 << 15
 
+// Lookahead is the room that a list of rows should have beyond its end, so that those can be prefetched.
+const Lookahead = 64
+
 var active = supported()[0]
 
 // Name says which routines are in use: avx512, avx2 or go.

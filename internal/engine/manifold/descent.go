@@ -41,7 +41,7 @@ type descent struct {
 
 // begin takes a copy of a chain as the point. Bonds that are wider than their sites can fill shrink.
 func (d *descent) begin(sites []gauge.Site) (err error) {
-	d.Point = Point{Sites: copyChain(d.Sites, sites), Way: trellis.Rightward, Length: 1}
+	d.Point = Point{Sites: gauge.CopyChain(d.Sites, sites), Way: trellis.Rightward, Length: 1}
 	d.orthonormalise(d.Sites, trellis.Leftward)
 	d.orthonormalise(d.Sites, trellis.Rightward)
 	d.Scale, d.Gain, err = d.value(d.Sites)
@@ -71,7 +71,7 @@ func (d *descent) advance() (rise float64, err error) {
 	if !(d.Gain > 0) {
 		return 0, nil
 	}
-	d.step = copyChain(d.step, d.Sites)
+	d.step = gauge.CopyChain(d.step, d.Sites)
 	if err := d.slopes(d.step, &d.Point); err != nil {
 		return 0, err
 	}
@@ -80,7 +80,7 @@ func (d *descent) advance() (rise float64, err error) {
 	}
 	length := min(2*d.Length, 1)
 	for range mostHalvings {
-		d.trial = copyChain(d.trial, d.Sites)
+		d.trial = gauge.CopyChain(d.trial, d.Sites)
 		for l, site := range d.trial {
 			floats.AddScaled(site.Data, length, d.step[l].Data)
 		}
@@ -109,18 +109,8 @@ func (d *descent) run(sites []gauge.Site, steps int, least float64) error {
 
 // Scaled returns the model that the point stands for, in out's memory.
 func (p *Point) Scaled(out []gauge.Site) []gauge.Site {
-	out = copyChain(out, p.Sites)
+	out = gauge.CopyChain(out, p.Sites)
 	floats.Scale(p.Scale, out[end(out, p.Way)].Data)
-	return out
-}
-
-// copyChain returns a copy of the sites in out's memory.
-func copyChain(out, sites []gauge.Site) []gauge.Site {
-	out = slices.Grow(out[:0], len(sites))[:len(sites)]
-	for l, site := range sites {
-		site.Data = append(out[l].Data[:0], site.Data...)
-		out[l] = site
-	}
 	return out
 }
 

@@ -97,7 +97,7 @@ func (m *Method) Step(model *mpo.MPO) (err error) {
 		}
 	}
 	m.stored = m.Scaled(m.stored)
-	for l, site := range copyChain(m.model, m.stored) { // in the model's own memory
+	for l, site := range gauge.CopyChain(m.model, m.stored) { // in the model's own memory
 		model.Sites[l] = mpo.Site(site)
 	}
 	return nil

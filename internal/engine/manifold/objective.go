@@ -89,7 +89,7 @@ func (o *objective) value(sites []gauge.Site) (scale, gain float64, err error) {
 
 func (o *objective) forward(sites []gauge.Site) error {
 	clear(o.graph.Parameters())
-	o.parameters, o.valued = over(o.parameters, o.graph.Parameters(), o.bonds), copyChain(o.valued, sites)
+	o.parameters, o.valued = over(o.parameters, o.graph.Parameters(), o.bonds), gauge.CopyChain(o.valued, sites)
 	directSum(o.parameters, o.held, sites)
 	_, err := o.graph.Value()
 	return err

@@ -9,6 +9,8 @@
 package network
 
 import (
+	"slices"
+
 	"github.com/pca-ad/pca-ad/internal/engine/trellis"
 	"github.com/pca-ad/pca-ad/pca/dataset"
 )
@@ -19,12 +21,17 @@ const (
 	Pairs         // labels 2y + x
 )
 
+// labelCounts has the number of labels of each kind, without MeanLabel.
+var labelCounts = [2]int{Inputs: 2, Pairs: 4}
+
 // MeanLabel is a third label of the inputs, whose matrix is the mean of T[0] and T[1]. The one
 // string made of it is the mean over all 2^L inputs, which is the penalty's trace.
 const MeanLabel = 2
 
-// Strings is data on trellises. The zero value is ready for Load.
+// Strings is data on trellises. It is ready for Load once it has its Cuts.
 type Strings struct {
+	// Cuts divides the sites into spans, as Shape.Cuts does.
+	Cuts      []int
 	Trellises [2]trellis.Trellis
 	// Samples is the number of inputs, and SumSquares the sum of f^2 over their pairs.
 	Samples    int
@@ -36,11 +43,14 @@ type Strings struct {
 	weights [2][]float64
 }
 
-// All lays out every sample.
-func All(data *dataset.Dataset) *Strings {
-	var s Strings
-	s.LoadAll(data, 0)
-	return &s
+// Place finds a site: its span, its place in that in the order of travel, and the span's number of sites.
+func (s *Strings) Place(l int, way trellis.Direction) (span, j, sites int) {
+	next, _ := slices.BinarySearch(s.Cuts, l+1)
+	first, end := s.Cuts[next-1], s.Cuts[next]
+	if way == trellis.Leftward {
+		return next - 1, end - 1 - l, end - first
+	}
+	return next - 1, l - first, end - first
 }
 
 // LoadAll is Load for every sample.
@@ -82,6 +92,6 @@ func (s *Strings) Load(data *dataset.Dataset, samples []int, ridge float64) {
 		ones, labels = append(ones, ridge*float64(len(samples))), 3
 	}
 	s.cells, s.weights = [2][]uint8{inputs, pairs}, [2][]float64{ones, frequencies}
-	s.Trellises[Inputs].Build(inputs, data.Length(), labels, ones)
-	s.Trellises[Pairs].Build(pairs, data.Length(), 4, frequencies)
+	s.Trellises[Inputs].Build(inputs, s.Cuts, labels, ones)
+	s.Trellises[Pairs].Build(pairs, s.Cuts, 4, frequencies)
 }

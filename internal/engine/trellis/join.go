@@ -30,9 +30,9 @@ func (j *join) build(sources, targets []int32, leaves int, weights []float64) {
 // Leaves is the number of leaves of the tree that grows in a direction.
 func (t *Trellis) Leaves(way Direction) int { return len(t.joins[way.Reverse()].starts) - 1 }
 
-// MeetsJoin says whether the join lies just beyond a site in a direction.
-func (t *Trellis) MeetsJoin(site int, way Direction) bool {
-	return site == t.Site(way, t.Depth(way)-1)
+// MeetsJoin says whether the join lies just beyond a span in a direction.
+func (t *Trellis) MeetsJoin(span int, way Direction) bool {
+	return span == t.Span(way, t.Depth(way)-1)
 }
 
 // Cross carries rows over the join, from the leaves of the tree that grows in the direction
