@@ -16,7 +16,7 @@ type Machine struct {
 	Go        string `json:"go"`
 	Host      string `json:"host"`
 	Processor string `json:"processor"`
-	Kernel    string `json:"kernel"` // avx512, avx2 or go
+	Kernel    string `json:"kernel"` // avx512, avx2, neon or go
 	Threads   int    `json:"threads"`
 	Jobs      int    `json:"jobs"` // runs at a time in its process
 }

@@ -1,8 +1,8 @@
 // Package kernel multiplies small dense matrices whose rows are picked by index lists.
 //
-// Each routine exists in AVX-512, in AVX2 and in Go, and the best that the processor runs is
-// chosen at start-up. The build tag purego leaves out the assembly. AVX2 and AVX-512 add in
-// the same order, so they agree bit for bit. The assembly does not check indices.
+// Each routine exists in AVX-512, in AVX2, in NEON and in Go, and the best that the processor runs is
+// chosen at start-up. The build tag purego leaves out the assembly. All the assembly adds in
+// the same order, so it agrees bit for bit. The assembly does not check indices.
 package kernel
 
 //go:generate go -C gen run . -out ../kernel_amd64.s -stubs ../stubs_amd64.go -pkg kernel
@@ -34,8 +34,13 @@ const Lookahead = 64
 
 var active = supported()[0]
 
-// Name says which routines are in use: avx512, avx2 or go.
+// Name says which routines are in use: avx512, avx2, neon or go.
 func Name() string { return active.name }
+
+// streams says whether to prefetch the rows that come later in two lists, which reads past their ends.
+func streams(a Matrix, list, other []int32) bool {
+	return len(a.Data) >= streamed && min(cap(list), cap(other)) >= max(len(list), len(other))+Lookahead
+}
 
 // panel is how many of the remaining columns' blocks to take at once. It avoids leaving a
 // narrow, slow panel for last.
@@ -55,7 +60,7 @@ func Product(c Matrix, cRows []int32, a Matrix, aRows []int32, b Matrix, add boo
 		return
 	}
 	steps, product := Sequence(0, b.Rows), active.product
-	if len(a.Data) >= streamed {
+	if streams(a, aRows, cRows) {
 		product = active.streamRows
 	}
 	for j, blocks := 0, 0; j < b.Cols; j += blocks * Block {
@@ -76,7 +81,7 @@ func AddOuter(c, a Matrix, aRows []int32, b Matrix, bRows []int32) {
 		return
 	}
 	rows, product := Sequence(0, a.Cols), active.product
-	if len(a.Data) >= streamed {
+	if streams(a, aRows, bRows) {
 		product = active.streamSteps
 	}
 	for j, blocks := 0, 0; j < b.Cols; j += blocks * Block {

@@ -207,7 +207,7 @@ step:
 
 // func streamRowsAVX2x1(c []float64, a []float64, b []float64, cRows []int32, aRows []int32, aSteps []int32, bSteps []int32, cStride int, aRowStride int, aStepStride int, bStride int, add bool)
 // Requires: AVX, FMA3, MMX+
-TEXT ·streamRowsAVX2x1(SB), NOSPLIT, $96-201
+TEXT ·streamRowsAVX2x1(SB), NOSPLIT, $80-201
 	MOVQ c_base+0(FP), AX
 	MOVQ AX, (SP)
 	MOVQ a_base+24(FP), AX
@@ -232,14 +232,6 @@ TEXT ·streamRowsAVX2x1(SB), NOSPLIT, $96-201
 	DECQ AX
 	MOVQ AX, 64(SP)
 	MOVQ $0x00000000, 72(SP)
-	MOVQ aRowStride+176(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
-	MOVQ AX, 80(SP)
-	MOVQ cStride+168(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
-	MOVQ AX, 88(SP)
 
 tile:
 	VXORPD  Y0, Y0, Y0
@@ -306,60 +298,66 @@ rows:
 	MOVLQSX    (AX)(CX*4), DX
 	IMULQ      32(SP), DX
 	ADDQ       8(SP), DX
-	LEAQ       (DX), BX
-	ADDQ       80(SP), BX
+	MOVLQSX    192(AX)(CX*4), BX
+	IMULQ      32(SP), BX
+	ADDQ       8(SP), BX
 	PREFETCHT0 (BX)
 	CMPQ       CX, 64(SP)
 	ADCQ       $0x00, CX
 	MOVLQSX    (AX)(CX*4), BX
 	IMULQ      32(SP), BX
 	ADDQ       8(SP), BX
-	LEAQ       (BX), SI
-	ADDQ       80(SP), SI
+	MOVLQSX    192(AX)(CX*4), SI
+	IMULQ      32(SP), SI
+	ADDQ       8(SP), SI
 	PREFETCHT0 (SI)
 	CMPQ       CX, 64(SP)
 	ADCQ       $0x00, CX
 	MOVLQSX    (AX)(CX*4), SI
 	IMULQ      32(SP), SI
 	ADDQ       8(SP), SI
-	LEAQ       (SI), DI
-	ADDQ       80(SP), DI
+	MOVLQSX    192(AX)(CX*4), DI
+	IMULQ      32(SP), DI
+	ADDQ       8(SP), DI
 	PREFETCHT0 (DI)
 	CMPQ       CX, 64(SP)
 	ADCQ       $0x00, CX
 	MOVLQSX    (AX)(CX*4), DI
 	IMULQ      32(SP), DI
 	ADDQ       8(SP), DI
-	LEAQ       (DI), R8
-	ADDQ       80(SP), R8
+	MOVLQSX    192(AX)(CX*4), R8
+	IMULQ      32(SP), R8
+	ADDQ       8(SP), R8
 	PREFETCHT0 (R8)
 	CMPQ       CX, 64(SP)
 	ADCQ       $0x00, CX
 	MOVLQSX    (AX)(CX*4), R8
 	IMULQ      32(SP), R8
 	ADDQ       8(SP), R8
-	LEAQ       (R8), R9
-	ADDQ       80(SP), R9
+	MOVLQSX    192(AX)(CX*4), R9
+	IMULQ      32(SP), R9
+	ADDQ       8(SP), R9
 	PREFETCHT0 (R9)
 	CMPQ       CX, 64(SP)
 	ADCQ       $0x00, CX
-	MOVLQSX    (AX)(CX*4), AX
+	MOVLQSX    (AX)(CX*4), R9
+	IMULQ      32(SP), R9
+	ADDQ       8(SP), R9
+	MOVLQSX    192(AX)(CX*4), AX
 	IMULQ      32(SP), AX
 	ADDQ       8(SP), AX
-	LEAQ       (AX), CX
-	ADDQ       80(SP), CX
-	PREFETCHT0 (CX)
-	MOVQ       aSteps_base+120(FP), CX
-	MOVQ       bSteps_base+144(FP), R9
+	PREFETCHT0 (AX)
+	MOVQ       aSteps_base+120(FP), AX
+	MOVQ       bSteps_base+144(FP), CX
 	XORQ       R10, R10
 
 step:
-	MOVLQSX      (R9)(R10*4), R11
+	MOVLQSX      (CX)(R10*4), R11
 	IMULQ        48(SP), R11
 	ADDQ         16(SP), R11
 	VMOVUPD      (R11), Y12
 	VMOVUPD      32(R11), Y13
-	MOVLQSX      (CX)(R10*4), R11
+	MOVLQSX      (AX)(R10*4), R11
 	IMULQ        40(SP), R11
 	VBROADCASTSD (DX)(R11*1), Y14
 	VFMADD231PD  Y12, Y14, Y0
@@ -376,7 +374,7 @@ step:
 	VBROADCASTSD (R8)(R11*1), Y14
 	VFMADD231PD  Y12, Y14, Y8
 	VFMADD231PD  Y13, Y14, Y9
-	VBROADCASTSD (AX)(R11*1), Y14
+	VBROADCASTSD (R9)(R11*1), Y14
 	VFMADD231PD  Y12, Y14, Y10
 	VFMADD231PD  Y13, Y14, Y11
 	INCQ         R10
@@ -389,8 +387,9 @@ step:
 	ADDQ         (SP), DX
 	VMOVUPD      Y0, (DX)
 	VMOVUPD      Y1, 32(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      192(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	CMPQ         CX, 64(SP)
 	ADCQ         $0x00, CX
@@ -399,8 +398,9 @@ step:
 	ADDQ         (SP), DX
 	VMOVUPD      Y2, (DX)
 	VMOVUPD      Y3, 32(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      192(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	CMPQ         CX, 64(SP)
 	ADCQ         $0x00, CX
@@ -409,8 +409,9 @@ step:
 	ADDQ         (SP), DX
 	VMOVUPD      Y4, (DX)
 	VMOVUPD      Y5, 32(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      192(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	CMPQ         CX, 64(SP)
 	ADCQ         $0x00, CX
@@ -419,8 +420,9 @@ step:
 	ADDQ         (SP), DX
 	VMOVUPD      Y6, (DX)
 	VMOVUPD      Y7, 32(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      192(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	CMPQ         CX, 64(SP)
 	ADCQ         $0x00, CX
@@ -429,18 +431,20 @@ step:
 	ADDQ         (SP), DX
 	VMOVUPD      Y8, (DX)
 	VMOVUPD      Y9, 32(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      192(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	CMPQ         CX, 64(SP)
 	ADCQ         $0x00, CX
-	MOVLQSX      (AX)(CX*4), AX
+	MOVLQSX      (AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
+	VMOVUPD      Y10, (DX)
+	VMOVUPD      Y11, 32(DX)
+	MOVLQSX      192(AX)(CX*4), AX
 	IMULQ        24(SP), AX
 	ADDQ         (SP), AX
-	VMOVUPD      Y10, (AX)
-	VMOVUPD      Y11, 32(AX)
-	LEAQ         (AX), AX
-	ADDQ         88(SP), AX
 	PREFETCHT0   (AX)
 	MOVQ         72(SP), AX
 	ADDQ         $0x06, AX
@@ -452,7 +456,7 @@ step:
 
 // func streamStepsAVX2x1(c []float64, a []float64, b []float64, cRows []int32, aRows []int32, aSteps []int32, bSteps []int32, cStride int, aRowStride int, aStepStride int, bStride int, add bool)
 // Requires: AVX, FMA3, MMX+
-TEXT ·streamStepsAVX2x1(SB), NOSPLIT, $96-201
+TEXT ·streamStepsAVX2x1(SB), NOSPLIT, $88-201
 	MOVQ c_base+0(FP), AX
 	MOVQ AX, (SP)
 	MOVQ a_base+24(FP), AX
@@ -477,14 +481,8 @@ TEXT ·streamStepsAVX2x1(SB), NOSPLIT, $96-201
 	DECQ AX
 	MOVQ AX, 64(SP)
 	MOVQ $0x00000000, 72(SP)
-	MOVQ aStepStride+184(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
+	MOVQ b_base+48(FP), AX
 	MOVQ AX, 80(SP)
-	MOVQ bStride+192(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
-	MOVQ AX, 88(SP)
 
 tile:
 	VXORPD  Y0, Y0, Y0
@@ -586,14 +584,16 @@ step:
 	ADDQ         16(SP), R11
 	VMOVUPD      (R11), Y12
 	VMOVUPD      32(R11), Y13
-	LEAQ         (R11), R11
-	ADDQ         88(SP), R11
+	MOVLQSX      256(R9)(R10*4), R11
+	IMULQ        48(SP), R11
+	ADDQ         80(SP), R11
+	PREFETCHT0   (R11)
+	MOVLQSX      256(CX)(R10*4), R11
+	IMULQ        40(SP), R11
+	ADDQ         DX, R11
 	PREFETCHT0   (R11)
 	MOVLQSX      (CX)(R10*4), R11
 	IMULQ        40(SP), R11
-	LEAQ         (DX)(R11*1), R12
-	ADDQ         80(SP), R12
-	PREFETCHT0   (R12)
 	VBROADCASTSD (DX)(R11*1), Y14
 	VFMADD231PD  Y12, Y14, Y0
 	VFMADD231PD  Y13, Y14, Y1
@@ -657,7 +657,7 @@ step:
 	ADDQ         (SP), AX
 	VMOVUPD      Y10, (AX)
 	VMOVUPD      Y11, 32(AX)
-	ADDQ         $0x30, 88(SP)
+	ADDQ         $0x30, 80(SP)
 	MOVQ         72(SP), AX
 	ADDQ         $0x06, AX
 	MOVQ         AX, 72(SP)
@@ -1464,7 +1464,7 @@ step:
 
 // func streamRowsAVX512x1(c []float64, a []float64, b []float64, cRows []int32, aRows []int32, aSteps []int32, bSteps []int32, cStride int, aRowStride int, aStepStride int, bStride int, add bool)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·streamRowsAVX512x1(SB), NOSPLIT, $96-201
+TEXT ·streamRowsAVX512x1(SB), NOSPLIT, $80-201
 	MOVQ c_base+0(FP), AX
 	MOVQ AX, (SP)
 	MOVQ a_base+24(FP), AX
@@ -1489,14 +1489,6 @@ TEXT ·streamRowsAVX512x1(SB), NOSPLIT, $96-201
 	DECQ AX
 	MOVQ AX, 64(SP)
 	MOVQ $0x00000000, 72(SP)
-	MOVQ aRowStride+176(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
-	MOVQ AX, 80(SP)
-	MOVQ cStride+168(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
-	MOVQ AX, 88(SP)
 
 tile:
 	VXORPD  Z0, Z0, Z0
@@ -1565,75 +1557,83 @@ rows:
 	MOVLQSX    (AX)(CX*4), DX
 	IMULQ      32(SP), DX
 	ADDQ       8(SP), DX
-	LEAQ       (DX), BX
-	ADDQ       80(SP), BX
+	MOVLQSX    192(AX)(CX*4), BX
+	IMULQ      32(SP), BX
+	ADDQ       8(SP), BX
 	PREFETCHT0 (BX)
 	CMPQ       CX, 64(SP)
 	ADCQ       $0x00, CX
 	MOVLQSX    (AX)(CX*4), BX
 	IMULQ      32(SP), BX
 	ADDQ       8(SP), BX
-	LEAQ       (BX), SI
-	ADDQ       80(SP), SI
+	MOVLQSX    192(AX)(CX*4), SI
+	IMULQ      32(SP), SI
+	ADDQ       8(SP), SI
 	PREFETCHT0 (SI)
 	CMPQ       CX, 64(SP)
 	ADCQ       $0x00, CX
 	MOVLQSX    (AX)(CX*4), SI
 	IMULQ      32(SP), SI
 	ADDQ       8(SP), SI
-	LEAQ       (SI), DI
-	ADDQ       80(SP), DI
+	MOVLQSX    192(AX)(CX*4), DI
+	IMULQ      32(SP), DI
+	ADDQ       8(SP), DI
 	PREFETCHT0 (DI)
 	CMPQ       CX, 64(SP)
 	ADCQ       $0x00, CX
 	MOVLQSX    (AX)(CX*4), DI
 	IMULQ      32(SP), DI
 	ADDQ       8(SP), DI
-	LEAQ       (DI), R8
-	ADDQ       80(SP), R8
+	MOVLQSX    192(AX)(CX*4), R8
+	IMULQ      32(SP), R8
+	ADDQ       8(SP), R8
 	PREFETCHT0 (R8)
 	CMPQ       CX, 64(SP)
 	ADCQ       $0x00, CX
 	MOVLQSX    (AX)(CX*4), R8
 	IMULQ      32(SP), R8
 	ADDQ       8(SP), R8
-	LEAQ       (R8), R9
-	ADDQ       80(SP), R9
+	MOVLQSX    192(AX)(CX*4), R9
+	IMULQ      32(SP), R9
+	ADDQ       8(SP), R9
 	PREFETCHT0 (R9)
 	CMPQ       CX, 64(SP)
 	ADCQ       $0x00, CX
 	MOVLQSX    (AX)(CX*4), R9
 	IMULQ      32(SP), R9
 	ADDQ       8(SP), R9
-	LEAQ       (R9), R10
-	ADDQ       80(SP), R10
+	MOVLQSX    192(AX)(CX*4), R10
+	IMULQ      32(SP), R10
+	ADDQ       8(SP), R10
 	PREFETCHT0 (R10)
 	CMPQ       CX, 64(SP)
 	ADCQ       $0x00, CX
 	MOVLQSX    (AX)(CX*4), R10
 	IMULQ      32(SP), R10
 	ADDQ       8(SP), R10
-	LEAQ       (R10), R11
-	ADDQ       80(SP), R11
+	MOVLQSX    192(AX)(CX*4), R11
+	IMULQ      32(SP), R11
+	ADDQ       8(SP), R11
 	PREFETCHT0 (R11)
 	CMPQ       CX, 64(SP)
 	ADCQ       $0x00, CX
-	MOVLQSX    (AX)(CX*4), AX
+	MOVLQSX    (AX)(CX*4), R11
+	IMULQ      32(SP), R11
+	ADDQ       8(SP), R11
+	MOVLQSX    192(AX)(CX*4), AX
 	IMULQ      32(SP), AX
 	ADDQ       8(SP), AX
-	LEAQ       (AX), CX
-	ADDQ       80(SP), CX
-	PREFETCHT0 (CX)
-	MOVQ       aSteps_base+120(FP), CX
-	MOVQ       bSteps_base+144(FP), R11
+	PREFETCHT0 (AX)
+	MOVQ       aSteps_base+120(FP), AX
+	MOVQ       bSteps_base+144(FP), CX
 	XORQ       R12, R12
 
 step:
-	MOVLQSX      (R11)(R12*4), R13
+	MOVLQSX      (CX)(R12*4), R13
 	IMULQ        48(SP), R13
 	ADDQ         16(SP), R13
 	VMOVUPD      (R13), Z8
-	MOVLQSX      (CX)(R12*4), R13
+	MOVLQSX      (AX)(R12*4), R13
 	IMULQ        40(SP), R13
 	VBROADCASTSD (DX)(R13*1), Z9
 	VFMADD231PD  Z8, Z9, Z0
@@ -1649,7 +1649,7 @@ step:
 	VFMADD231PD  Z8, Z9, Z5
 	VBROADCASTSD (R10)(R13*1), Z9
 	VFMADD231PD  Z8, Z9, Z6
-	VBROADCASTSD (AX)(R13*1), Z9
+	VBROADCASTSD (R11)(R13*1), Z9
 	VFMADD231PD  Z8, Z9, Z7
 	INCQ         R12
 	CMPQ         R12, 56(SP)
@@ -1660,8 +1660,9 @@ step:
 	IMULQ        24(SP), DX
 	ADDQ         (SP), DX
 	VMOVUPD      Z0, (DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      192(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	CMPQ         CX, 64(SP)
 	ADCQ         $0x00, CX
@@ -1669,8 +1670,9 @@ step:
 	IMULQ        24(SP), DX
 	ADDQ         (SP), DX
 	VMOVUPD      Z1, (DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      192(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	CMPQ         CX, 64(SP)
 	ADCQ         $0x00, CX
@@ -1678,8 +1680,9 @@ step:
 	IMULQ        24(SP), DX
 	ADDQ         (SP), DX
 	VMOVUPD      Z2, (DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      192(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	CMPQ         CX, 64(SP)
 	ADCQ         $0x00, CX
@@ -1687,8 +1690,9 @@ step:
 	IMULQ        24(SP), DX
 	ADDQ         (SP), DX
 	VMOVUPD      Z3, (DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      192(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	CMPQ         CX, 64(SP)
 	ADCQ         $0x00, CX
@@ -1696,8 +1700,9 @@ step:
 	IMULQ        24(SP), DX
 	ADDQ         (SP), DX
 	VMOVUPD      Z4, (DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      192(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	CMPQ         CX, 64(SP)
 	ADCQ         $0x00, CX
@@ -1705,8 +1710,9 @@ step:
 	IMULQ        24(SP), DX
 	ADDQ         (SP), DX
 	VMOVUPD      Z5, (DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      192(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	CMPQ         CX, 64(SP)
 	ADCQ         $0x00, CX
@@ -1714,17 +1720,19 @@ step:
 	IMULQ        24(SP), DX
 	ADDQ         (SP), DX
 	VMOVUPD      Z6, (DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      192(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	CMPQ         CX, 64(SP)
 	ADCQ         $0x00, CX
-	MOVLQSX      (AX)(CX*4), AX
+	MOVLQSX      (AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
+	VMOVUPD      Z7, (DX)
+	MOVLQSX      192(AX)(CX*4), AX
 	IMULQ        24(SP), AX
 	ADDQ         (SP), AX
-	VMOVUPD      Z7, (AX)
-	LEAQ         (AX), AX
-	ADDQ         88(SP), AX
 	PREFETCHT0   (AX)
 	MOVQ         72(SP), AX
 	ADDQ         $0x08, AX
@@ -1736,7 +1744,7 @@ step:
 
 // func streamStepsAVX512x1(c []float64, a []float64, b []float64, cRows []int32, aRows []int32, aSteps []int32, bSteps []int32, cStride int, aRowStride int, aStepStride int, bStride int, add bool)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·streamStepsAVX512x1(SB), NOSPLIT, $96-201
+TEXT ·streamStepsAVX512x1(SB), NOSPLIT, $88-201
 	MOVQ c_base+0(FP), AX
 	MOVQ AX, (SP)
 	MOVQ a_base+24(FP), AX
@@ -1761,14 +1769,8 @@ TEXT ·streamStepsAVX512x1(SB), NOSPLIT, $96-201
 	DECQ AX
 	MOVQ AX, 64(SP)
 	MOVQ $0x00000000, 72(SP)
-	MOVQ aStepStride+184(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
+	MOVQ b_base+48(FP), AX
 	MOVQ AX, 80(SP)
-	MOVQ bStride+192(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
-	MOVQ AX, 88(SP)
 
 tile:
 	VXORPD  Z0, Z0, Z0
@@ -1881,14 +1883,16 @@ step:
 	IMULQ        48(SP), R13
 	ADDQ         16(SP), R13
 	VMOVUPD      (R13), Z8
-	LEAQ         (R13), R13
-	ADDQ         88(SP), R13
+	MOVLQSX      256(R11)(R12*4), R13
+	IMULQ        48(SP), R13
+	ADDQ         80(SP), R13
+	PREFETCHT0   (R13)
+	MOVLQSX      256(CX)(R12*4), R13
+	IMULQ        40(SP), R13
+	ADDQ         DX, R13
 	PREFETCHT0   (R13)
 	MOVLQSX      (CX)(R12*4), R13
 	IMULQ        40(SP), R13
-	LEAQ         (DX)(R13*1), R14
-	ADDQ         80(SP), R14
-	PREFETCHT0   (R14)
 	VBROADCASTSD (DX)(R13*1), Z9
 	VFMADD231PD  Z8, Z9, Z0
 	VBROADCASTSD (BX)(R13*1), Z9
@@ -1956,7 +1960,7 @@ step:
 	IMULQ        24(SP), AX
 	ADDQ         (SP), AX
 	VMOVUPD      Z7, (AX)
-	ADDQ         $0x40, 88(SP)
+	ADDQ         $0x40, 80(SP)
 	MOVQ         72(SP), AX
 	ADDQ         $0x08, AX
 	MOVQ         AX, 72(SP)
@@ -2216,7 +2220,7 @@ step:
 
 // func streamRowsAVX512x2(c []float64, a []float64, b []float64, cRows []int32, aRows []int32, aSteps []int32, bSteps []int32, cStride int, aRowStride int, aStepStride int, bStride int, add bool)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·streamRowsAVX512x2(SB), NOSPLIT, $96-201
+TEXT ·streamRowsAVX512x2(SB), NOSPLIT, $80-201
 	MOVQ c_base+0(FP), AX
 	MOVQ AX, (SP)
 	MOVQ a_base+24(FP), AX
@@ -2241,14 +2245,6 @@ TEXT ·streamRowsAVX512x2(SB), NOSPLIT, $96-201
 	DECQ AX
 	MOVQ AX, 64(SP)
 	MOVQ $0x00000000, 72(SP)
-	MOVQ aRowStride+176(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
-	MOVQ AX, 80(SP)
-	MOVQ cStride+168(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
-	MOVQ AX, 88(SP)
 
 tile:
 	VXORPD  Z0, Z0, Z0
@@ -2333,8 +2329,9 @@ rows:
 	MOVLQSX    (AX)(CX*4), DX
 	IMULQ      32(SP), DX
 	ADDQ       8(SP), DX
-	LEAQ       (DX), BX
-	ADDQ       80(SP), BX
+	MOVLQSX    96(AX)(CX*4), BX
+	IMULQ      32(SP), BX
+	ADDQ       8(SP), BX
 	PREFETCHT0 (BX)
 	PREFETCHT0 64(BX)
 	CMPQ       CX, 64(SP)
@@ -2342,8 +2339,9 @@ rows:
 	MOVLQSX    (AX)(CX*4), BX
 	IMULQ      32(SP), BX
 	ADDQ       8(SP), BX
-	LEAQ       (BX), SI
-	ADDQ       80(SP), SI
+	MOVLQSX    96(AX)(CX*4), SI
+	IMULQ      32(SP), SI
+	ADDQ       8(SP), SI
 	PREFETCHT0 (SI)
 	PREFETCHT0 64(SI)
 	CMPQ       CX, 64(SP)
@@ -2351,8 +2349,9 @@ rows:
 	MOVLQSX    (AX)(CX*4), SI
 	IMULQ      32(SP), SI
 	ADDQ       8(SP), SI
-	LEAQ       (SI), DI
-	ADDQ       80(SP), DI
+	MOVLQSX    96(AX)(CX*4), DI
+	IMULQ      32(SP), DI
+	ADDQ       8(SP), DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
 	CMPQ       CX, 64(SP)
@@ -2360,8 +2359,9 @@ rows:
 	MOVLQSX    (AX)(CX*4), DI
 	IMULQ      32(SP), DI
 	ADDQ       8(SP), DI
-	LEAQ       (DI), R8
-	ADDQ       80(SP), R8
+	MOVLQSX    96(AX)(CX*4), R8
+	IMULQ      32(SP), R8
+	ADDQ       8(SP), R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
 	CMPQ       CX, 64(SP)
@@ -2369,8 +2369,9 @@ rows:
 	MOVLQSX    (AX)(CX*4), R8
 	IMULQ      32(SP), R8
 	ADDQ       8(SP), R8
-	LEAQ       (R8), R9
-	ADDQ       80(SP), R9
+	MOVLQSX    96(AX)(CX*4), R9
+	IMULQ      32(SP), R9
+	ADDQ       8(SP), R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 64(R9)
 	CMPQ       CX, 64(SP)
@@ -2378,8 +2379,9 @@ rows:
 	MOVLQSX    (AX)(CX*4), R9
 	IMULQ      32(SP), R9
 	ADDQ       8(SP), R9
-	LEAQ       (R9), R10
-	ADDQ       80(SP), R10
+	MOVLQSX    96(AX)(CX*4), R10
+	IMULQ      32(SP), R10
+	ADDQ       8(SP), R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	CMPQ       CX, 64(SP)
@@ -2387,30 +2389,32 @@ rows:
 	MOVLQSX    (AX)(CX*4), R10
 	IMULQ      32(SP), R10
 	ADDQ       8(SP), R10
-	LEAQ       (R10), R11
-	ADDQ       80(SP), R11
+	MOVLQSX    96(AX)(CX*4), R11
+	IMULQ      32(SP), R11
+	ADDQ       8(SP), R11
 	PREFETCHT0 (R11)
 	PREFETCHT0 64(R11)
 	CMPQ       CX, 64(SP)
 	ADCQ       $0x00, CX
-	MOVLQSX    (AX)(CX*4), AX
+	MOVLQSX    (AX)(CX*4), R11
+	IMULQ      32(SP), R11
+	ADDQ       8(SP), R11
+	MOVLQSX    96(AX)(CX*4), AX
 	IMULQ      32(SP), AX
 	ADDQ       8(SP), AX
-	LEAQ       (AX), CX
-	ADDQ       80(SP), CX
-	PREFETCHT0 (CX)
-	PREFETCHT0 64(CX)
-	MOVQ       aSteps_base+120(FP), CX
-	MOVQ       bSteps_base+144(FP), R11
+	PREFETCHT0 (AX)
+	PREFETCHT0 64(AX)
+	MOVQ       aSteps_base+120(FP), AX
+	MOVQ       bSteps_base+144(FP), CX
 	XORQ       R12, R12
 
 step:
-	MOVLQSX      (R11)(R12*4), R13
+	MOVLQSX      (CX)(R12*4), R13
 	IMULQ        48(SP), R13
 	ADDQ         16(SP), R13
 	VMOVUPD      (R13), Z16
 	VMOVUPD      64(R13), Z17
-	MOVLQSX      (CX)(R12*4), R13
+	MOVLQSX      (AX)(R12*4), R13
 	IMULQ        40(SP), R13
 	VBROADCASTSD (DX)(R13*1), Z18
 	VFMADD231PD  Z16, Z18, Z0
@@ -2433,7 +2437,7 @@ step:
 	VBROADCASTSD (R10)(R13*1), Z18
 	VFMADD231PD  Z16, Z18, Z12
 	VFMADD231PD  Z17, Z18, Z13
-	VBROADCASTSD (AX)(R13*1), Z18
+	VBROADCASTSD (R11)(R13*1), Z18
 	VFMADD231PD  Z16, Z18, Z14
 	VFMADD231PD  Z17, Z18, Z15
 	INCQ         R12
@@ -2446,8 +2450,9 @@ step:
 	ADDQ         (SP), DX
 	VMOVUPD      Z0, (DX)
 	VMOVUPD      Z1, 64(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      96(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	PREFETCHT0   64(DX)
 	CMPQ         CX, 64(SP)
@@ -2457,8 +2462,9 @@ step:
 	ADDQ         (SP), DX
 	VMOVUPD      Z2, (DX)
 	VMOVUPD      Z3, 64(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      96(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	PREFETCHT0   64(DX)
 	CMPQ         CX, 64(SP)
@@ -2468,8 +2474,9 @@ step:
 	ADDQ         (SP), DX
 	VMOVUPD      Z4, (DX)
 	VMOVUPD      Z5, 64(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      96(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	PREFETCHT0   64(DX)
 	CMPQ         CX, 64(SP)
@@ -2479,8 +2486,9 @@ step:
 	ADDQ         (SP), DX
 	VMOVUPD      Z6, (DX)
 	VMOVUPD      Z7, 64(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      96(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	PREFETCHT0   64(DX)
 	CMPQ         CX, 64(SP)
@@ -2490,8 +2498,9 @@ step:
 	ADDQ         (SP), DX
 	VMOVUPD      Z8, (DX)
 	VMOVUPD      Z9, 64(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      96(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	PREFETCHT0   64(DX)
 	CMPQ         CX, 64(SP)
@@ -2501,8 +2510,9 @@ step:
 	ADDQ         (SP), DX
 	VMOVUPD      Z10, (DX)
 	VMOVUPD      Z11, 64(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      96(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	PREFETCHT0   64(DX)
 	CMPQ         CX, 64(SP)
@@ -2512,19 +2522,21 @@ step:
 	ADDQ         (SP), DX
 	VMOVUPD      Z12, (DX)
 	VMOVUPD      Z13, 64(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      96(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	PREFETCHT0   64(DX)
 	CMPQ         CX, 64(SP)
 	ADCQ         $0x00, CX
-	MOVLQSX      (AX)(CX*4), AX
+	MOVLQSX      (AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
+	VMOVUPD      Z14, (DX)
+	VMOVUPD      Z15, 64(DX)
+	MOVLQSX      96(AX)(CX*4), AX
 	IMULQ        24(SP), AX
 	ADDQ         (SP), AX
-	VMOVUPD      Z14, (AX)
-	VMOVUPD      Z15, 64(AX)
-	LEAQ         (AX), AX
-	ADDQ         88(SP), AX
 	PREFETCHT0   (AX)
 	PREFETCHT0   64(AX)
 	MOVQ         72(SP), AX
@@ -2537,7 +2549,7 @@ step:
 
 // func streamStepsAVX512x2(c []float64, a []float64, b []float64, cRows []int32, aRows []int32, aSteps []int32, bSteps []int32, cStride int, aRowStride int, aStepStride int, bStride int, add bool)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·streamStepsAVX512x2(SB), NOSPLIT, $96-201
+TEXT ·streamStepsAVX512x2(SB), NOSPLIT, $88-201
 	MOVQ c_base+0(FP), AX
 	MOVQ AX, (SP)
 	MOVQ a_base+24(FP), AX
@@ -2562,14 +2574,8 @@ TEXT ·streamStepsAVX512x2(SB), NOSPLIT, $96-201
 	DECQ AX
 	MOVQ AX, 64(SP)
 	MOVQ $0x00000000, 72(SP)
-	MOVQ aStepStride+184(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
+	MOVQ b_base+48(FP), AX
 	MOVQ AX, 80(SP)
-	MOVQ bStride+192(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
-	MOVQ AX, 88(SP)
 
 tile:
 	VXORPD  Z0, Z0, Z0
@@ -2699,14 +2705,16 @@ step:
 	ADDQ         16(SP), R13
 	VMOVUPD      (R13), Z16
 	VMOVUPD      64(R13), Z17
-	LEAQ         (R13), R13
-	ADDQ         88(SP), R13
+	MOVLQSX      256(R11)(R12*4), R13
+	IMULQ        48(SP), R13
+	ADDQ         80(SP), R13
+	PREFETCHT0   (R13)
+	MOVLQSX      256(CX)(R12*4), R13
+	IMULQ        40(SP), R13
+	ADDQ         DX, R13
 	PREFETCHT0   (R13)
 	MOVLQSX      (CX)(R12*4), R13
 	IMULQ        40(SP), R13
-	LEAQ         (DX)(R13*1), R14
-	ADDQ         80(SP), R14
-	PREFETCHT0   (R14)
 	VBROADCASTSD (DX)(R13*1), Z18
 	VFMADD231PD  Z16, Z18, Z0
 	VFMADD231PD  Z17, Z18, Z1
@@ -2790,7 +2798,7 @@ step:
 	ADDQ         (SP), AX
 	VMOVUPD      Z14, (AX)
 	VMOVUPD      Z15, 64(AX)
-	ADDQ         $0x40, 88(SP)
+	ADDQ         $0x40, 80(SP)
 	MOVQ         72(SP), AX
 	ADDQ         $0x08, AX
 	MOVQ         AX, 72(SP)
@@ -3083,7 +3091,7 @@ step:
 
 // func streamRowsAVX512x3(c []float64, a []float64, b []float64, cRows []int32, aRows []int32, aSteps []int32, bSteps []int32, cStride int, aRowStride int, aStepStride int, bStride int, add bool)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·streamRowsAVX512x3(SB), NOSPLIT, $96-201
+TEXT ·streamRowsAVX512x3(SB), NOSPLIT, $80-201
 	MOVQ c_base+0(FP), AX
 	MOVQ AX, (SP)
 	MOVQ a_base+24(FP), AX
@@ -3108,14 +3116,6 @@ TEXT ·streamRowsAVX512x3(SB), NOSPLIT, $96-201
 	DECQ AX
 	MOVQ AX, 64(SP)
 	MOVQ $0x00000000, 72(SP)
-	MOVQ aRowStride+176(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
-	MOVQ AX, 80(SP)
-	MOVQ cStride+168(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
-	MOVQ AX, 88(SP)
 
 tile:
 	VXORPD  Z0, Z0, Z0
@@ -3216,8 +3216,9 @@ rows:
 	MOVLQSX    (AX)(CX*4), DX
 	IMULQ      32(SP), DX
 	ADDQ       8(SP), DX
-	LEAQ       (DX), BX
-	ADDQ       80(SP), BX
+	MOVLQSX    64(AX)(CX*4), BX
+	IMULQ      32(SP), BX
+	ADDQ       8(SP), BX
 	PREFETCHT0 (BX)
 	PREFETCHT0 64(BX)
 	PREFETCHT0 128(BX)
@@ -3226,8 +3227,9 @@ rows:
 	MOVLQSX    (AX)(CX*4), BX
 	IMULQ      32(SP), BX
 	ADDQ       8(SP), BX
-	LEAQ       (BX), SI
-	ADDQ       80(SP), SI
+	MOVLQSX    64(AX)(CX*4), SI
+	IMULQ      32(SP), SI
+	ADDQ       8(SP), SI
 	PREFETCHT0 (SI)
 	PREFETCHT0 64(SI)
 	PREFETCHT0 128(SI)
@@ -3236,8 +3238,9 @@ rows:
 	MOVLQSX    (AX)(CX*4), SI
 	IMULQ      32(SP), SI
 	ADDQ       8(SP), SI
-	LEAQ       (SI), DI
-	ADDQ       80(SP), DI
+	MOVLQSX    64(AX)(CX*4), DI
+	IMULQ      32(SP), DI
+	ADDQ       8(SP), DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
 	PREFETCHT0 128(DI)
@@ -3246,8 +3249,9 @@ rows:
 	MOVLQSX    (AX)(CX*4), DI
 	IMULQ      32(SP), DI
 	ADDQ       8(SP), DI
-	LEAQ       (DI), R8
-	ADDQ       80(SP), R8
+	MOVLQSX    64(AX)(CX*4), R8
+	IMULQ      32(SP), R8
+	ADDQ       8(SP), R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
 	PREFETCHT0 128(R8)
@@ -3256,8 +3260,9 @@ rows:
 	MOVLQSX    (AX)(CX*4), R8
 	IMULQ      32(SP), R8
 	ADDQ       8(SP), R8
-	LEAQ       (R8), R9
-	ADDQ       80(SP), R9
+	MOVLQSX    64(AX)(CX*4), R9
+	IMULQ      32(SP), R9
+	ADDQ       8(SP), R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 64(R9)
 	PREFETCHT0 128(R9)
@@ -3266,8 +3271,9 @@ rows:
 	MOVLQSX    (AX)(CX*4), R9
 	IMULQ      32(SP), R9
 	ADDQ       8(SP), R9
-	LEAQ       (R9), R10
-	ADDQ       80(SP), R10
+	MOVLQSX    64(AX)(CX*4), R10
+	IMULQ      32(SP), R10
+	ADDQ       8(SP), R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	PREFETCHT0 128(R10)
@@ -3276,33 +3282,35 @@ rows:
 	MOVLQSX    (AX)(CX*4), R10
 	IMULQ      32(SP), R10
 	ADDQ       8(SP), R10
-	LEAQ       (R10), R11
-	ADDQ       80(SP), R11
+	MOVLQSX    64(AX)(CX*4), R11
+	IMULQ      32(SP), R11
+	ADDQ       8(SP), R11
 	PREFETCHT0 (R11)
 	PREFETCHT0 64(R11)
 	PREFETCHT0 128(R11)
 	CMPQ       CX, 64(SP)
 	ADCQ       $0x00, CX
-	MOVLQSX    (AX)(CX*4), AX
+	MOVLQSX    (AX)(CX*4), R11
+	IMULQ      32(SP), R11
+	ADDQ       8(SP), R11
+	MOVLQSX    64(AX)(CX*4), AX
 	IMULQ      32(SP), AX
 	ADDQ       8(SP), AX
-	LEAQ       (AX), CX
-	ADDQ       80(SP), CX
-	PREFETCHT0 (CX)
-	PREFETCHT0 64(CX)
-	PREFETCHT0 128(CX)
-	MOVQ       aSteps_base+120(FP), CX
-	MOVQ       bSteps_base+144(FP), R11
+	PREFETCHT0 (AX)
+	PREFETCHT0 64(AX)
+	PREFETCHT0 128(AX)
+	MOVQ       aSteps_base+120(FP), AX
+	MOVQ       bSteps_base+144(FP), CX
 	XORQ       R12, R12
 
 step:
-	MOVLQSX      (R11)(R12*4), R13
+	MOVLQSX      (CX)(R12*4), R13
 	IMULQ        48(SP), R13
 	ADDQ         16(SP), R13
 	VMOVUPD      (R13), Z24
 	VMOVUPD      64(R13), Z25
 	VMOVUPD      128(R13), Z26
-	MOVLQSX      (CX)(R12*4), R13
+	MOVLQSX      (AX)(R12*4), R13
 	IMULQ        40(SP), R13
 	VBROADCASTSD (DX)(R13*1), Z27
 	VFMADD231PD  Z24, Z27, Z0
@@ -3332,7 +3340,7 @@ step:
 	VFMADD231PD  Z24, Z27, Z18
 	VFMADD231PD  Z25, Z27, Z19
 	VFMADD231PD  Z26, Z27, Z20
-	VBROADCASTSD (AX)(R13*1), Z27
+	VBROADCASTSD (R11)(R13*1), Z27
 	VFMADD231PD  Z24, Z27, Z21
 	VFMADD231PD  Z25, Z27, Z22
 	VFMADD231PD  Z26, Z27, Z23
@@ -3347,8 +3355,9 @@ step:
 	VMOVUPD      Z0, (DX)
 	VMOVUPD      Z1, 64(DX)
 	VMOVUPD      Z2, 128(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      64(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	PREFETCHT0   64(DX)
 	PREFETCHT0   128(DX)
@@ -3360,8 +3369,9 @@ step:
 	VMOVUPD      Z3, (DX)
 	VMOVUPD      Z4, 64(DX)
 	VMOVUPD      Z5, 128(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      64(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	PREFETCHT0   64(DX)
 	PREFETCHT0   128(DX)
@@ -3373,8 +3383,9 @@ step:
 	VMOVUPD      Z6, (DX)
 	VMOVUPD      Z7, 64(DX)
 	VMOVUPD      Z8, 128(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      64(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	PREFETCHT0   64(DX)
 	PREFETCHT0   128(DX)
@@ -3386,8 +3397,9 @@ step:
 	VMOVUPD      Z9, (DX)
 	VMOVUPD      Z10, 64(DX)
 	VMOVUPD      Z11, 128(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      64(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	PREFETCHT0   64(DX)
 	PREFETCHT0   128(DX)
@@ -3399,8 +3411,9 @@ step:
 	VMOVUPD      Z12, (DX)
 	VMOVUPD      Z13, 64(DX)
 	VMOVUPD      Z14, 128(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      64(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	PREFETCHT0   64(DX)
 	PREFETCHT0   128(DX)
@@ -3412,8 +3425,9 @@ step:
 	VMOVUPD      Z15, (DX)
 	VMOVUPD      Z16, 64(DX)
 	VMOVUPD      Z17, 128(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      64(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	PREFETCHT0   64(DX)
 	PREFETCHT0   128(DX)
@@ -3425,21 +3439,23 @@ step:
 	VMOVUPD      Z18, (DX)
 	VMOVUPD      Z19, 64(DX)
 	VMOVUPD      Z20, 128(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      64(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	PREFETCHT0   64(DX)
 	PREFETCHT0   128(DX)
 	CMPQ         CX, 64(SP)
 	ADCQ         $0x00, CX
-	MOVLQSX      (AX)(CX*4), AX
+	MOVLQSX      (AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
+	VMOVUPD      Z21, (DX)
+	VMOVUPD      Z22, 64(DX)
+	VMOVUPD      Z23, 128(DX)
+	MOVLQSX      64(AX)(CX*4), AX
 	IMULQ        24(SP), AX
 	ADDQ         (SP), AX
-	VMOVUPD      Z21, (AX)
-	VMOVUPD      Z22, 64(AX)
-	VMOVUPD      Z23, 128(AX)
-	LEAQ         (AX), AX
-	ADDQ         88(SP), AX
 	PREFETCHT0   (AX)
 	PREFETCHT0   64(AX)
 	PREFETCHT0   128(AX)
@@ -3453,7 +3469,7 @@ step:
 
 // func streamStepsAVX512x3(c []float64, a []float64, b []float64, cRows []int32, aRows []int32, aSteps []int32, bSteps []int32, cStride int, aRowStride int, aStepStride int, bStride int, add bool)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·streamStepsAVX512x3(SB), NOSPLIT, $96-201
+TEXT ·streamStepsAVX512x3(SB), NOSPLIT, $88-201
 	MOVQ c_base+0(FP), AX
 	MOVQ AX, (SP)
 	MOVQ a_base+24(FP), AX
@@ -3478,14 +3494,8 @@ TEXT ·streamStepsAVX512x3(SB), NOSPLIT, $96-201
 	DECQ AX
 	MOVQ AX, 64(SP)
 	MOVQ $0x00000000, 72(SP)
-	MOVQ aStepStride+184(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
+	MOVQ b_base+48(FP), AX
 	MOVQ AX, 80(SP)
-	MOVQ bStride+192(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
-	MOVQ AX, 88(SP)
 
 tile:
 	VXORPD  Z0, Z0, Z0
@@ -3632,14 +3642,16 @@ step:
 	VMOVUPD      (R13), Z24
 	VMOVUPD      64(R13), Z25
 	VMOVUPD      128(R13), Z26
-	LEAQ         (R13), R13
-	ADDQ         88(SP), R13
+	MOVLQSX      256(R11)(R12*4), R13
+	IMULQ        48(SP), R13
+	ADDQ         80(SP), R13
+	PREFETCHT0   (R13)
+	MOVLQSX      256(CX)(R12*4), R13
+	IMULQ        40(SP), R13
+	ADDQ         DX, R13
 	PREFETCHT0   (R13)
 	MOVLQSX      (CX)(R12*4), R13
 	IMULQ        40(SP), R13
-	LEAQ         (DX)(R13*1), R14
-	ADDQ         80(SP), R14
-	PREFETCHT0   (R14)
 	VBROADCASTSD (DX)(R13*1), Z27
 	VFMADD231PD  Z24, Z27, Z0
 	VFMADD231PD  Z25, Z27, Z1
@@ -3739,7 +3751,7 @@ step:
 	VMOVUPD      Z21, (AX)
 	VMOVUPD      Z22, 64(AX)
 	VMOVUPD      Z23, 128(AX)
-	ADDQ         $0x40, 88(SP)
+	ADDQ         $0x40, 80(SP)
 	MOVQ         72(SP), AX
 	ADDQ         $0x08, AX
 	MOVQ         AX, 72(SP)
@@ -4001,7 +4013,7 @@ step:
 
 // func streamRowsAVX512x4(c []float64, a []float64, b []float64, cRows []int32, aRows []int32, aSteps []int32, bSteps []int32, cStride int, aRowStride int, aStepStride int, bStride int, add bool)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·streamRowsAVX512x4(SB), NOSPLIT, $96-201
+TEXT ·streamRowsAVX512x4(SB), NOSPLIT, $80-201
 	MOVQ c_base+0(FP), AX
 	MOVQ AX, (SP)
 	MOVQ a_base+24(FP), AX
@@ -4026,14 +4038,6 @@ TEXT ·streamRowsAVX512x4(SB), NOSPLIT, $96-201
 	DECQ AX
 	MOVQ AX, 64(SP)
 	MOVQ $0x00000000, 72(SP)
-	MOVQ aRowStride+176(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
-	MOVQ AX, 80(SP)
-	MOVQ cStride+168(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
-	MOVQ AX, 88(SP)
 
 tile:
 	VXORPD  Z0, Z0, Z0
@@ -4124,8 +4128,9 @@ rows:
 	MOVLQSX    (AX)(CX*4), DX
 	IMULQ      32(SP), DX
 	ADDQ       8(SP), DX
-	LEAQ       (DX), BX
-	ADDQ       80(SP), BX
+	MOVLQSX    48(AX)(CX*4), BX
+	IMULQ      32(SP), BX
+	ADDQ       8(SP), BX
 	PREFETCHT0 (BX)
 	PREFETCHT0 64(BX)
 	PREFETCHT0 128(BX)
@@ -4135,8 +4140,9 @@ rows:
 	MOVLQSX    (AX)(CX*4), BX
 	IMULQ      32(SP), BX
 	ADDQ       8(SP), BX
-	LEAQ       (BX), SI
-	ADDQ       80(SP), SI
+	MOVLQSX    48(AX)(CX*4), SI
+	IMULQ      32(SP), SI
+	ADDQ       8(SP), SI
 	PREFETCHT0 (SI)
 	PREFETCHT0 64(SI)
 	PREFETCHT0 128(SI)
@@ -4146,8 +4152,9 @@ rows:
 	MOVLQSX    (AX)(CX*4), SI
 	IMULQ      32(SP), SI
 	ADDQ       8(SP), SI
-	LEAQ       (SI), DI
-	ADDQ       80(SP), DI
+	MOVLQSX    48(AX)(CX*4), DI
+	IMULQ      32(SP), DI
+	ADDQ       8(SP), DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
 	PREFETCHT0 128(DI)
@@ -4157,8 +4164,9 @@ rows:
 	MOVLQSX    (AX)(CX*4), DI
 	IMULQ      32(SP), DI
 	ADDQ       8(SP), DI
-	LEAQ       (DI), R8
-	ADDQ       80(SP), R8
+	MOVLQSX    48(AX)(CX*4), R8
+	IMULQ      32(SP), R8
+	ADDQ       8(SP), R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
 	PREFETCHT0 128(R8)
@@ -4168,36 +4176,38 @@ rows:
 	MOVLQSX    (AX)(CX*4), R8
 	IMULQ      32(SP), R8
 	ADDQ       8(SP), R8
-	LEAQ       (R8), R9
-	ADDQ       80(SP), R9
+	MOVLQSX    48(AX)(CX*4), R9
+	IMULQ      32(SP), R9
+	ADDQ       8(SP), R9
 	PREFETCHT0 (R9)
 	PREFETCHT0 64(R9)
 	PREFETCHT0 128(R9)
 	PREFETCHT0 192(R9)
 	CMPQ       CX, 64(SP)
 	ADCQ       $0x00, CX
-	MOVLQSX    (AX)(CX*4), AX
+	MOVLQSX    (AX)(CX*4), R9
+	IMULQ      32(SP), R9
+	ADDQ       8(SP), R9
+	MOVLQSX    48(AX)(CX*4), AX
 	IMULQ      32(SP), AX
 	ADDQ       8(SP), AX
-	LEAQ       (AX), CX
-	ADDQ       80(SP), CX
-	PREFETCHT0 (CX)
-	PREFETCHT0 64(CX)
-	PREFETCHT0 128(CX)
-	PREFETCHT0 192(CX)
-	MOVQ       aSteps_base+120(FP), CX
-	MOVQ       bSteps_base+144(FP), R9
+	PREFETCHT0 (AX)
+	PREFETCHT0 64(AX)
+	PREFETCHT0 128(AX)
+	PREFETCHT0 192(AX)
+	MOVQ       aSteps_base+120(FP), AX
+	MOVQ       bSteps_base+144(FP), CX
 	XORQ       R10, R10
 
 step:
-	MOVLQSX      (R9)(R10*4), R11
+	MOVLQSX      (CX)(R10*4), R11
 	IMULQ        48(SP), R11
 	ADDQ         16(SP), R11
 	VMOVUPD      (R11), Z24
 	VMOVUPD      64(R11), Z25
 	VMOVUPD      128(R11), Z26
 	VMOVUPD      192(R11), Z27
-	MOVLQSX      (CX)(R10*4), R11
+	MOVLQSX      (AX)(R10*4), R11
 	IMULQ        40(SP), R11
 	VBROADCASTSD (DX)(R11*1), Z28
 	VFMADD231PD  Z24, Z28, Z0
@@ -4224,7 +4234,7 @@ step:
 	VFMADD231PD  Z25, Z28, Z17
 	VFMADD231PD  Z26, Z28, Z18
 	VFMADD231PD  Z27, Z28, Z19
-	VBROADCASTSD (AX)(R11*1), Z28
+	VBROADCASTSD (R9)(R11*1), Z28
 	VFMADD231PD  Z24, Z28, Z20
 	VFMADD231PD  Z25, Z28, Z21
 	VFMADD231PD  Z26, Z28, Z22
@@ -4241,8 +4251,9 @@ step:
 	VMOVUPD      Z1, 64(DX)
 	VMOVUPD      Z2, 128(DX)
 	VMOVUPD      Z3, 192(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      48(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	PREFETCHT0   64(DX)
 	PREFETCHT0   128(DX)
@@ -4256,8 +4267,9 @@ step:
 	VMOVUPD      Z5, 64(DX)
 	VMOVUPD      Z6, 128(DX)
 	VMOVUPD      Z7, 192(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      48(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	PREFETCHT0   64(DX)
 	PREFETCHT0   128(DX)
@@ -4271,8 +4283,9 @@ step:
 	VMOVUPD      Z9, 64(DX)
 	VMOVUPD      Z10, 128(DX)
 	VMOVUPD      Z11, 192(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      48(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	PREFETCHT0   64(DX)
 	PREFETCHT0   128(DX)
@@ -4286,8 +4299,9 @@ step:
 	VMOVUPD      Z13, 64(DX)
 	VMOVUPD      Z14, 128(DX)
 	VMOVUPD      Z15, 192(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      48(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	PREFETCHT0   64(DX)
 	PREFETCHT0   128(DX)
@@ -4301,23 +4315,25 @@ step:
 	VMOVUPD      Z17, 64(DX)
 	VMOVUPD      Z18, 128(DX)
 	VMOVUPD      Z19, 192(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      48(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	PREFETCHT0   64(DX)
 	PREFETCHT0   128(DX)
 	PREFETCHT0   192(DX)
 	CMPQ         CX, 64(SP)
 	ADCQ         $0x00, CX
-	MOVLQSX      (AX)(CX*4), AX
+	MOVLQSX      (AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
+	VMOVUPD      Z20, (DX)
+	VMOVUPD      Z21, 64(DX)
+	VMOVUPD      Z22, 128(DX)
+	VMOVUPD      Z23, 192(DX)
+	MOVLQSX      48(AX)(CX*4), AX
 	IMULQ        24(SP), AX
 	ADDQ         (SP), AX
-	VMOVUPD      Z20, (AX)
-	VMOVUPD      Z21, 64(AX)
-	VMOVUPD      Z22, 128(AX)
-	VMOVUPD      Z23, 192(AX)
-	LEAQ         (AX), AX
-	ADDQ         88(SP), AX
 	PREFETCHT0   (AX)
 	PREFETCHT0   64(AX)
 	PREFETCHT0   128(AX)
@@ -4332,7 +4348,7 @@ step:
 
 // func streamStepsAVX512x4(c []float64, a []float64, b []float64, cRows []int32, aRows []int32, aSteps []int32, bSteps []int32, cStride int, aRowStride int, aStepStride int, bStride int, add bool)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·streamStepsAVX512x4(SB), NOSPLIT, $96-201
+TEXT ·streamStepsAVX512x4(SB), NOSPLIT, $88-201
 	MOVQ c_base+0(FP), AX
 	MOVQ AX, (SP)
 	MOVQ a_base+24(FP), AX
@@ -4357,14 +4373,8 @@ TEXT ·streamStepsAVX512x4(SB), NOSPLIT, $96-201
 	DECQ AX
 	MOVQ AX, 64(SP)
 	MOVQ $0x00000000, 72(SP)
-	MOVQ aStepStride+184(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
+	MOVQ b_base+48(FP), AX
 	MOVQ AX, 80(SP)
-	MOVQ bStride+192(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
-	MOVQ AX, 88(SP)
 
 tile:
 	VXORPD  Z0, Z0, Z0
@@ -4492,14 +4502,16 @@ step:
 	VMOVUPD      64(R11), Z25
 	VMOVUPD      128(R11), Z26
 	VMOVUPD      192(R11), Z27
-	LEAQ         (R11), R11
-	ADDQ         88(SP), R11
+	MOVLQSX      256(R9)(R10*4), R11
+	IMULQ        48(SP), R11
+	ADDQ         80(SP), R11
+	PREFETCHT0   (R11)
+	MOVLQSX      256(CX)(R10*4), R11
+	IMULQ        40(SP), R11
+	ADDQ         DX, R11
 	PREFETCHT0   (R11)
 	MOVLQSX      (CX)(R10*4), R11
 	IMULQ        40(SP), R11
-	LEAQ         (DX)(R11*1), R12
-	ADDQ         80(SP), R12
-	PREFETCHT0   (R12)
 	VBROADCASTSD (DX)(R11*1), Z28
 	VFMADD231PD  Z24, Z28, Z0
 	VFMADD231PD  Z25, Z28, Z1
@@ -4587,7 +4599,7 @@ step:
 	VMOVUPD      Z21, 64(AX)
 	VMOVUPD      Z22, 128(AX)
 	VMOVUPD      Z23, 192(AX)
-	ADDQ         $0x30, 88(SP)
+	ADDQ         $0x30, 80(SP)
 	MOVQ         72(SP), AX
 	ADDQ         $0x06, AX
 	MOVQ         AX, 72(SP)
@@ -4802,7 +4814,7 @@ step:
 
 // func streamRowsAVX512x5(c []float64, a []float64, b []float64, cRows []int32, aRows []int32, aSteps []int32, bSteps []int32, cStride int, aRowStride int, aStepStride int, bStride int, add bool)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·streamRowsAVX512x5(SB), NOSPLIT, $96-201
+TEXT ·streamRowsAVX512x5(SB), NOSPLIT, $80-201
 	MOVQ c_base+0(FP), AX
 	MOVQ AX, (SP)
 	MOVQ a_base+24(FP), AX
@@ -4827,14 +4839,6 @@ TEXT ·streamRowsAVX512x5(SB), NOSPLIT, $96-201
 	DECQ AX
 	MOVQ AX, 64(SP)
 	MOVQ $0x00000000, 72(SP)
-	MOVQ aRowStride+176(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
-	MOVQ AX, 80(SP)
-	MOVQ cStride+168(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
-	MOVQ AX, 88(SP)
 
 tile:
 	VXORPD  Z0, Z0, Z0
@@ -4907,8 +4911,9 @@ rows:
 	MOVLQSX    (AX)(CX*4), DX
 	IMULQ      32(SP), DX
 	ADDQ       8(SP), DX
-	LEAQ       (DX), BX
-	ADDQ       80(SP), BX
+	MOVLQSX    48(AX)(CX*4), BX
+	IMULQ      32(SP), BX
+	ADDQ       8(SP), BX
 	PREFETCHT0 (BX)
 	PREFETCHT0 64(BX)
 	PREFETCHT0 128(BX)
@@ -4919,8 +4924,9 @@ rows:
 	MOVLQSX    (AX)(CX*4), BX
 	IMULQ      32(SP), BX
 	ADDQ       8(SP), BX
-	LEAQ       (BX), SI
-	ADDQ       80(SP), SI
+	MOVLQSX    48(AX)(CX*4), SI
+	IMULQ      32(SP), SI
+	ADDQ       8(SP), SI
 	PREFETCHT0 (SI)
 	PREFETCHT0 64(SI)
 	PREFETCHT0 128(SI)
@@ -4931,8 +4937,9 @@ rows:
 	MOVLQSX    (AX)(CX*4), SI
 	IMULQ      32(SP), SI
 	ADDQ       8(SP), SI
-	LEAQ       (SI), DI
-	ADDQ       80(SP), DI
+	MOVLQSX    48(AX)(CX*4), DI
+	IMULQ      32(SP), DI
+	ADDQ       8(SP), DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
 	PREFETCHT0 128(DI)
@@ -4940,22 +4947,23 @@ rows:
 	PREFETCHT0 256(DI)
 	CMPQ       CX, 64(SP)
 	ADCQ       $0x00, CX
-	MOVLQSX    (AX)(CX*4), AX
+	MOVLQSX    (AX)(CX*4), DI
+	IMULQ      32(SP), DI
+	ADDQ       8(SP), DI
+	MOVLQSX    48(AX)(CX*4), AX
 	IMULQ      32(SP), AX
 	ADDQ       8(SP), AX
-	LEAQ       (AX), CX
-	ADDQ       80(SP), CX
-	PREFETCHT0 (CX)
-	PREFETCHT0 64(CX)
-	PREFETCHT0 128(CX)
-	PREFETCHT0 192(CX)
-	PREFETCHT0 256(CX)
-	MOVQ       aSteps_base+120(FP), CX
-	MOVQ       bSteps_base+144(FP), DI
+	PREFETCHT0 (AX)
+	PREFETCHT0 64(AX)
+	PREFETCHT0 128(AX)
+	PREFETCHT0 192(AX)
+	PREFETCHT0 256(AX)
+	MOVQ       aSteps_base+120(FP), AX
+	MOVQ       bSteps_base+144(FP), CX
 	XORQ       R8, R8
 
 step:
-	MOVLQSX      (DI)(R8*4), R9
+	MOVLQSX      (CX)(R8*4), R9
 	IMULQ        48(SP), R9
 	ADDQ         16(SP), R9
 	VMOVUPD      (R9), Z20
@@ -4963,7 +4971,7 @@ step:
 	VMOVUPD      128(R9), Z22
 	VMOVUPD      192(R9), Z23
 	VMOVUPD      256(R9), Z24
-	MOVLQSX      (CX)(R8*4), R9
+	MOVLQSX      (AX)(R8*4), R9
 	IMULQ        40(SP), R9
 	VBROADCASTSD (DX)(R9*1), Z25
 	VFMADD231PD  Z20, Z25, Z0
@@ -4983,7 +4991,7 @@ step:
 	VFMADD231PD  Z22, Z25, Z12
 	VFMADD231PD  Z23, Z25, Z13
 	VFMADD231PD  Z24, Z25, Z14
-	VBROADCASTSD (AX)(R9*1), Z25
+	VBROADCASTSD (DI)(R9*1), Z25
 	VFMADD231PD  Z20, Z25, Z15
 	VFMADD231PD  Z21, Z25, Z16
 	VFMADD231PD  Z22, Z25, Z17
@@ -5002,8 +5010,9 @@ step:
 	VMOVUPD      Z2, 128(DX)
 	VMOVUPD      Z3, 192(DX)
 	VMOVUPD      Z4, 256(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      48(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	PREFETCHT0   64(DX)
 	PREFETCHT0   128(DX)
@@ -5019,8 +5028,9 @@ step:
 	VMOVUPD      Z7, 128(DX)
 	VMOVUPD      Z8, 192(DX)
 	VMOVUPD      Z9, 256(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      48(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	PREFETCHT0   64(DX)
 	PREFETCHT0   128(DX)
@@ -5036,8 +5046,9 @@ step:
 	VMOVUPD      Z12, 128(DX)
 	VMOVUPD      Z13, 192(DX)
 	VMOVUPD      Z14, 256(DX)
-	LEAQ         (DX), DX
-	ADDQ         88(SP), DX
+	MOVLQSX      48(AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
 	PREFETCHT0   (DX)
 	PREFETCHT0   64(DX)
 	PREFETCHT0   128(DX)
@@ -5045,16 +5056,17 @@ step:
 	PREFETCHT0   256(DX)
 	CMPQ         CX, 64(SP)
 	ADCQ         $0x00, CX
-	MOVLQSX      (AX)(CX*4), AX
+	MOVLQSX      (AX)(CX*4), DX
+	IMULQ        24(SP), DX
+	ADDQ         (SP), DX
+	VMOVUPD      Z15, (DX)
+	VMOVUPD      Z16, 64(DX)
+	VMOVUPD      Z17, 128(DX)
+	VMOVUPD      Z18, 192(DX)
+	VMOVUPD      Z19, 256(DX)
+	MOVLQSX      48(AX)(CX*4), AX
 	IMULQ        24(SP), AX
 	ADDQ         (SP), AX
-	VMOVUPD      Z15, (AX)
-	VMOVUPD      Z16, 64(AX)
-	VMOVUPD      Z17, 128(AX)
-	VMOVUPD      Z18, 192(AX)
-	VMOVUPD      Z19, 256(AX)
-	LEAQ         (AX), AX
-	ADDQ         88(SP), AX
 	PREFETCHT0   (AX)
 	PREFETCHT0   64(AX)
 	PREFETCHT0   128(AX)
@@ -5070,7 +5082,7 @@ step:
 
 // func streamStepsAVX512x5(c []float64, a []float64, b []float64, cRows []int32, aRows []int32, aSteps []int32, bSteps []int32, cStride int, aRowStride int, aStepStride int, bStride int, add bool)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·streamStepsAVX512x5(SB), NOSPLIT, $96-201
+TEXT ·streamStepsAVX512x5(SB), NOSPLIT, $88-201
 	MOVQ c_base+0(FP), AX
 	MOVQ AX, (SP)
 	MOVQ a_base+24(FP), AX
@@ -5095,14 +5107,8 @@ TEXT ·streamStepsAVX512x5(SB), NOSPLIT, $96-201
 	DECQ AX
 	MOVQ AX, 64(SP)
 	MOVQ $0x00000000, 72(SP)
-	MOVQ aStepStride+184(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
+	MOVQ b_base+48(FP), AX
 	MOVQ AX, 80(SP)
-	MOVQ bStride+192(FP), AX
-	SHLQ $0x03, AX
-	SHLQ $0x07, AX
-	MOVQ AX, 88(SP)
 
 tile:
 	VXORPD  Z0, Z0, Z0
@@ -5203,14 +5209,16 @@ step:
 	VMOVUPD      128(R9), Z22
 	VMOVUPD      192(R9), Z23
 	VMOVUPD      256(R9), Z24
-	LEAQ         (R9), R9
-	ADDQ         88(SP), R9
+	MOVLQSX      256(DI)(R8*4), R9
+	IMULQ        48(SP), R9
+	ADDQ         80(SP), R9
+	PREFETCHT0   (R9)
+	MOVLQSX      256(CX)(R8*4), R9
+	IMULQ        40(SP), R9
+	ADDQ         DX, R9
 	PREFETCHT0   (R9)
 	MOVLQSX      (CX)(R8*4), R9
 	IMULQ        40(SP), R9
-	LEAQ         (DX)(R9*1), R10
-	ADDQ         80(SP), R10
-	PREFETCHT0   (R10)
 	VBROADCASTSD (DX)(R9*1), Z25
 	VFMADD231PD  Z20, Z25, Z0
 	VFMADD231PD  Z21, Z25, Z1
@@ -5278,7 +5286,7 @@ step:
 	VMOVUPD      Z17, 128(AX)
 	VMOVUPD      Z18, 192(AX)
 	VMOVUPD      Z19, 256(AX)
-	ADDQ         $0x20, 88(SP)
+	ADDQ         $0x20, 80(SP)
 	MOVQ         72(SP), AX
 	ADDQ         $0x04, AX
 	MOVQ         AX, 72(SP)

@@ -21,6 +21,7 @@ func guarded(rows, cols int, rng *rand.Rand) (Matrix, []float64) {
 }
 
 func picks(count, below int, rng *rand.Rand) (list []int32) {
+	list = make([]int32, 0, count+Lookahead)
 	for _, i := range rng.Perm(max(count, below))[:count] {
 		list = append(list, int32(i%below))
 	}

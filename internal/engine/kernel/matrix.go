@@ -78,7 +78,7 @@ var sequence atomic.Pointer[[]int32]
 
 // Sequence returns the indices first to end-1. The slice is shared and must not be changed.
 func Sequence(first, end int) []int32 {
-	if known := sequence.Load(); known != nil && len(*known) >= end {
+	if known := sequence.Load(); known != nil && len(*known) >= end+Lookahead {
 		return (*known)[first:end]
 	}
 	longer := make([]int32, max(2*end, 4096))

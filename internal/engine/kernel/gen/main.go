@@ -1,9 +1,10 @@
-// Command gen writes the kernels' AVX2 and AVX-512 assembly. It is a module of its own, so
+// Command gen writes the kernels' AVX2, AVX-512 and NEON assembly. It is a module of its own, so
 // that users do not depend on avo. Run it with `go generate ./internal/engine/kernel`.
 package main
 
 import (
 	"fmt"
+	"log"
 
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
@@ -12,6 +13,17 @@ import (
 
 // blockBytes is the size of a block: eight float64 columns, one cache line.
 const blockBytes = 64
+
+// widestSum is the most blocks that sparse and hadamard take at once.
+const widestSum = 5
+
+// The routines' signatures, as package kernel names them.
+const (
+	productSignature   = "func(c, a, b []float64, cRows, aRows, aSteps, bSteps []int32, cStride, aRowStride, aStepStride, bStride int, add bool)"
+	sparseSignature    = "func(c, b, weights []float64, starts, bRows []int32, cStride, bStride int)"
+	hadamardSignature  = "func(c, a, b []float64, starts, aRows, bRows []int32, stride int)"
+	transposeSignature = "func(c, a []float64, squares, cStride, aStride int)"
+)
 
 // isa is an instruction set.
 type isa struct {
@@ -34,7 +46,7 @@ func main() {
 				set.product(kind, i+1, rows)
 			}
 		}
-		for blocks := 1; blocks <= 5; blocks++ {
+		for blocks := 1; blocks <= widestSum; blocks++ {
 			set.sparse(blocks)
 			set.hadamard(blocks)
 		}
@@ -42,6 +54,9 @@ func main() {
 	transpose()
 	peak()
 	build.Generate()
+	if err := writeNEON("../kernel_arm64.s", "../stubs_arm64.go"); err != nil {
+		log.Fatal(err)
+	}
 }
 
 func (s isa) begin(routine string, blocks int, signature string) {

@@ -16,21 +16,18 @@ const (
 	streamSteps variant = "streamSteps" // the steps of a and b, as in an outer product
 )
 
-// aheadShift is the logarithm of how many rows ahead a prefetch reaches.
-const aheadShift = 7
+// lookahead is kernel.Lookahead: how far beyond its end a list of rows may be read.
+const lookahead = 64
 
-// ahead spills the distance of a prefetch, given a stride.
-func ahead(stride string) operand.Mem {
-	distance := strideBytes(stride)
-	build.SHLQ(operand.U8(aheadShift), distance)
-	return spill(distance)
-}
+// rowsAhead is how far down its list a push prefetches. Narrow rows take less time each.
+func rowsAhead(blocks int) int { return 48 / min(blocks, 4) }
 
-// prefetch fetches the blocks at a distance from an address.
-func prefetch(address operand.Mem, distance operand.Mem, blocks int) {
+// prefetch fetches some blocks of the row that comes so many places after the i-th in a list.
+func prefetch(matrix operand.Op, list, i reg.Register, places int, stride operand.Mem, blocks int) {
 	target := build.GP64()
-	build.LEAQ(address, target)
-	build.ADDQ(distance, target)
+	build.MOVLQSX(operand.Mem{Base: list, Index: i, Scale: 4, Disp: 4 * places}, target)
+	build.IMULQ(stride, target)
+	build.ADDQ(matrix, target)
 	for block := range blocks {
 		build.PREFETCHT0(operand.Mem{Base: target, Disp: block * blockBytes})
 	}
@@ -39,8 +36,7 @@ func prefetch(address operand.Mem, distance operand.Mem, blocks int) {
 // product is the twin of productGo, on tiles of the given height. A tile that overhangs the
 // last row repeats that row. It loads all of c before it stores any, so the repeat is harmless.
 func (s isa) product(kind variant, blocks, rows int) {
-	s.begin(string(kind), blocks,
-		"func(c, a, b []float64, cRows, aRows, aSteps, bSteps []int32, cStride, aRowStride, aStepStride, bStride int, add bool)")
+	s.begin(string(kind), blocks, productSignature)
 	c, a, b := spill(base("c")), spill(base("a")), spill(base("b"))
 	cStride, aRowStride := spill(strideBytes("cStride")), spill(strideBytes("aRowStride"))
 	aStepStride, bStride := spill(strideBytes("aStepStride")), spill(strideBytes("bStride"))
@@ -51,16 +47,13 @@ func (s isa) product(kind variant, blocks, rows int) {
 	top := build.AllocLocal(8)
 	build.MOVQ(operand.U32(0), top)
 
-	var aAhead, otherAhead operand.Mem
-	switch kind {
-	case streamRows:
-		aAhead, otherAhead = ahead("aRowStride"), ahead("cStride")
-	case streamSteps:
-		aAhead, otherAhead = ahead("aStepStride"), ahead("bStride")
+	var bAhead operand.Mem // each tile fetches another part of b's rows
+	if kind == streamSteps {
+		bAhead = spill(base("b"))
 	}
 
 	// eachRow visits the address of each of the tile's rows in a matrix.
-	eachRow := func(list string, matrix, stride operand.Mem, visit func(r int, address reg.Register)) {
+	eachRow := func(list string, matrix, stride operand.Mem, fetch bool, visit func(r int, address reg.Register)) {
 		indices, i := base(list), build.GP64()
 		build.MOVQ(top, i)
 		for r := range rows {
@@ -70,7 +63,9 @@ func (s isa) product(kind variant, blocks, rows int) {
 			}
 			address := offset(indices, i, stride)
 			build.ADDQ(matrix, address)
-			visit(r, address)
+			if visit(r, address); fetch {
+				prefetch(matrix, indices, i, rowsAhead(blocks), stride, blocks)
+			}
 		}
 	}
 	sums := make([][]reg.VecVirtual, rows)
@@ -83,15 +78,11 @@ func (s isa) product(kind variant, blocks, rows int) {
 	add := build.Load(build.Param("add"), build.GP8())
 	build.TESTB(add, add)
 	build.JZ(operand.LabelRef("rows"))
-	eachRow("cRows", c, cStride, func(r int, address reg.Register) { s.load(sums[r], address) })
+	eachRow("cRows", c, cStride, false, func(r int, address reg.Register) { s.load(sums[r], address) })
 
 	build.Label("rows")
 	aRows := make([]reg.Register, rows)
-	eachRow("aRows", a, aRowStride, func(r int, address reg.Register) {
-		if aRows[r] = address; kind == streamRows {
-			prefetch(operand.Mem{Base: address}, aAhead, blocks)
-		}
-	})
+	eachRow("aRows", a, aRowStride, kind == streamRows, func(r int, address reg.Register) { aRows[r] = address })
 	aSteps, bSteps, k := base("aSteps"), base("bSteps"), build.GP64()
 	build.XORQ(k, k)
 
@@ -100,12 +91,10 @@ func (s isa) product(kind variant, blocks, rows int) {
 	build.ADDQ(b, bAddress)
 	s.load(bRow, bAddress)
 	if kind == streamSteps {
-		prefetch(operand.Mem{Base: bAddress}, otherAhead, 1)
+		prefetch(bAhead, bSteps, k, lookahead, bStride, 1)
+		prefetch(aRows[0], aSteps, k, lookahead, aStepStride, 1)
 	}
 	column := offset(aSteps, k, aStepStride)
-	if kind == streamSteps {
-		prefetch(operand.Mem{Base: aRows[0], Index: column, Scale: 1}, aAhead, 1)
-	}
 	for r, sum := range sums {
 		factor := s.register()
 		build.VBROADCASTSD(operand.Mem{Base: aRows[r], Index: column, Scale: 1}, factor)
@@ -117,13 +106,9 @@ func (s isa) product(kind variant, blocks, rows int) {
 	build.CMPQ(k, steps)
 	build.JLT(operand.LabelRef("step"))
 
-	eachRow("cRows", c, cStride, func(r int, address reg.Register) {
-		if s.store(sums[r], address); kind == streamRows {
-			prefetch(operand.Mem{Base: address}, otherAhead, blocks)
-		}
-	})
-	if kind == streamSteps { // each tile fetches another part of b's rows
-		build.ADDQ(operand.U8(8*rows), otherAhead)
+	eachRow("cRows", c, cStride, kind == streamRows, func(r int, address reg.Register) { s.store(sums[r], address) })
+	if kind == streamSteps {
+		build.ADDQ(operand.U8(8*rows), bAhead)
 	}
 	next := build.GP64()
 	build.MOVQ(top, next)

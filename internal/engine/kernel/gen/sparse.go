@@ -8,7 +8,7 @@ import (
 
 // sparse is the twin of sparseGo.
 func (s isa) sparse(blocks int) {
-	s.begin("sparse", blocks, "func(c, b, weights []float64, starts, bRows []int32, cStride, bStride int)")
+	s.begin("sparse", blocks, sparseSignature)
 	b, weights, bRows, bStride := base("b"), base("weights"), base("bRows"), strideBytes("bStride")
 	s.sumTerms(blocks, strideBytes("cStride"), func(term reg.Register, sum []reg.VecVirtual) {
 		row, weight := offset(bRows, term, bStride), s.register()
@@ -21,7 +21,7 @@ func (s isa) sparse(blocks int) {
 
 // hadamard is the twin of hadamardGo.
 func (s isa) hadamard(blocks int) {
-	s.begin("hadamard", blocks, "func(c, a, b []float64, starts, aRows, bRows []int32, stride int)")
+	s.begin("hadamard", blocks, hadamardSignature)
 	a, b, aRows, bRows, stride := base("a"), base("b"), base("aRows"), base("bRows"), strideBytes("stride")
 	s.sumTerms(blocks, stride, func(term reg.Register, sum []reg.VecVirtual) {
 		aRow, bRow := offset(aRows, term, stride), offset(bRows, term, stride)

@@ -8,7 +8,7 @@ import (
 
 // transpose is the twin of transposeGo: it turns a strip of four rows, one 4 x 4 square at a time.
 func transpose() {
-	build.TEXT("transposeAVX2", build.NOSPLIT, "func(c, a []float64, squares, cStride, aStride int)")
+	build.TEXT("transposeAVX2", build.NOSPLIT, transposeSignature)
 	build.Pragma("noescape")
 	c, a, cStride, aStride := base("c"), base("a"), strideBytes("cStride"), strideBytes("aStride")
 	squares := build.Load(build.Param("squares"), build.GP64())

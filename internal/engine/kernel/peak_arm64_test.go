@@ -1,0 +1,5 @@
+//go:build !purego
+
+package kernel
+
+func init() { peaks["neon"] = peakLoop{peakNEON, 24 * 2} }
