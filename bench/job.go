@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/pca-ad/pca-ad/optimizers"
 	"github.com/pca-ad/pca-ad/pca/automaton"
 	"github.com/pca-ad/pca-ad/pca/dataset"
@@ -18,6 +20,8 @@ const (
 	riemannianStep = "riemannian_step"
 )
 
+var titles = map[string]string{oneSweep: "one sweep", fullGradient: "full loss and gradient", adamStep: "one Adam step, batch 128"}
+
 // specs has the optimizer whose step each kind of work is.
 var specs = map[string]string{
 	oneSweep: "sweep", adamStep: "adam:lr=0.01,batch=128", gradientSweep: "sweep:solve=gradient", riemannianStep: "riemannian:revive=false",
@@ -29,6 +33,8 @@ type job struct {
 	work                  string
 	length, samples, bond int
 }
+
+func (j job) size() string { return fmt.Sprintf("%d, %d, %d", j.length, j.samples, j.bond) }
 
 // prepare sets the job up, runs it once, and returns a function that runs it again.
 func (j job) prepare() (func() error, error) {

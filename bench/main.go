@@ -1,5 +1,6 @@
-// Command bench times pca-ad beside the same work in NumPy and PyTorch, both on one thread,
-// and prints how many times faster it is. Run it from the project's root: go run ./bench
+// Command bench prints pca-ad's peak memory, its gain from a second core, and how many times
+// faster it is than the same work in NumPy and PyTorch, or in another build of the command.
+// Run it from the project's root: go run ./bench
 package main
 
 import (
@@ -9,57 +10,122 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"runtime"
-	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/pca-ad/pca-ad/internal/engine/kernel"
 )
 
-var table = []struct {
-	title string
-	job
-	required, aim int
-}{
-	{"one sweep", job{oneSweep, 20, 20000, 8}, 100, 200},
-	{"one sweep", job{oneSweep, 20, 20000, 16}, 40, 80},
-	{"one sweep, long chain", job{oneSweep, 100, 5000, 8}, 6, 12},
-	{"full-batch loss and gradient", job{fullGradient, 20, 20000, 8}, 150, 300},
-	{"one Adam step, batch 128", job{adamStep, 20, 20000, 8}, 10, 20},
-}
+var (
+	table = []job{
+		{oneSweep, 20, 20000, 8}, {oneSweep, 20, 20000, 16}, {oneSweep, 100, 5000, 8},
+		{fullGradient, 20, 20000, 8}, {fullGradient, 100, 5000, 8}, {adamStep, 20, 20000, 8},
+	}
+	memoryTable = []job{{oneSweep, 20, 20000, 8}, {oneSweep, 100, 20000, 8}, {oneSweep, 1000, 2000, 8}}
+	coresTable  = []job{{oneSweep, 100, 20000, 8}, {fullGradient, 100, 20000, 8}}
+)
 
 func main() {
-	python := flag.String("python", "python3", "a Python with numpy, scipy and torch")
+	python := flag.String("python", "python3", "a Python with numpy, scipy and torch; empty leaves the baseline out")
 	script := flag.String("baseline", "bench/baseline/baseline.py", "the baseline's script")
+	against := flag.String("against", "", "the `path` of another build of pca-ad, to measure beside this one")
 	flag.Parse()
-	if err := printTable(*python, *script); err != nil {
+	if err := printTables(*python, *script, *against); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)
 	}
 }
 
-func printTable(python, script string) error {
-	runtime.GOMAXPROCS(1)
-	fmt.Printf("%s, %s kernels, one thread\n\n", runtime.Version(), kernel.Name())
-	fmt.Println("| work | L, N, D | baseline | pca-ad | times faster | required | aim |\n|---|---|---|---|---|---|---|")
-	baselines := map[job]map[string]float64{}
-	for _, row := range table {
-		size := job{"", row.length, row.samples, row.bond}
-		if baselines[size] == nil {
-			seconds, err := baseline(python, script, size)
+func printTables(python, script, against string) error {
+	scratch, err := os.MkdirTemp("", "pca-ad-bench")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(scratch) }()
+	ours := filepath.Join(scratch, "pca-ad.exe")
+	if output, err := exec.Command("go", "build", "-o", ours, "github.com/pca-ad/pca-ad/cmd/pca-ad").CombinedOutput(); err != nil {
+		return fmt.Errorf("building the command: %w: %s", err, output)
+	}
+	fmt.Printf("%s, %s kernels, one thread unless a table says otherwise\n", runtime.Version(), kernel.Name())
+	// Memory comes first, because a child's peak begins at this process's size.
+	if err := printMemory(ours, against); err != nil {
+		return err
+	}
+	if err := printRaces("one core | two cores", coresTable, command{ours, 1}, command{ours, 2}, scratch); err != nil {
+		return err
+	}
+	if against != "" {
+		if err := printRaces("other build | this build", table, command{against, 1}, command{ours, 1}, scratch); err != nil {
+			return err
+		}
+	}
+	if python == "" {
+		return nil
+	}
+	return printBaseline(python, script)
+}
+
+func printHead(columns string) {
+	fmt.Printf("\n| %s |\n|%s\n", columns, strings.Repeat("---|", 1+strings.Count(columns, "|")))
+}
+
+func printMemory(ours, against string) error {
+	paths, columns := []string{ours}, "peak memory of train at L, N, D | this build"
+	if against != "" {
+		paths, columns = append(paths, against), columns+" | other build"
+	}
+	printHead(columns)
+	for _, j := range memoryTable {
+		row := "| " + j.size() + " |"
+		for _, path := range paths {
+			process, err := command{path, 1}.train(j)
 			if err != nil {
 				return err
 			}
-			baselines[size] = seconds
+			row += fmt.Sprintf(" %.0f MB |", peakBytes(process)/1e6)
 		}
-		ours, err := median(row.job)
+		fmt.Println(row)
+	}
+	return nil
+}
+
+func printRow(j job, slow, fast, ratio float64) {
+	fmt.Printf("| %s | %s | %.4g ms | %.3g ms | %.3g |\n", titles[j.work], j.size(), 1000*slow, 1000*fast, ratio)
+}
+
+func printRaces(columns string, jobs []job, slow, fast command, scratch string) error {
+	printHead("work | L, N, D | " + columns + " | times faster")
+	for _, j := range jobs {
+		seconds, ratio, err := race(j, slow, fast, scratch)
 		if err != nil {
 			return err
 		}
-		theirs := baselines[size][row.work]
-		fmt.Printf("| %s | %d, %d, %d | %.4g ms | %.3g ms | %.1f | %d | %d |\n",
-			row.title, row.length, row.samples, row.bond, 1000*theirs, 1000*ours, theirs/ours, row.required, row.aim)
+		printRow(j, seconds[0], seconds[1], ratio)
+	}
+	return nil
+}
+
+func printBaseline(python, script string) error {
+	runtime.GOMAXPROCS(1)
+	printHead("work | L, N, D | baseline | pca-ad | times faster")
+	baselines := map[string]map[string]float64{}
+	for _, j := range table {
+		if baselines[j.size()] == nil {
+			seconds, err := baseline(python, script, j)
+			if err != nil {
+				return err
+			}
+			baselines[j.size()] = seconds
+		}
+		ours, err := median(j)
+		if err != nil {
+			return err
+		}
+		theirs := baselines[j.size()][j.work]
+		printRow(j, theirs, ours, theirs/ours)
 	}
 	return nil
 }
@@ -87,6 +153,5 @@ func median(j job) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	slices.Sort(times)
-	return times[len(times)/2], nil
+	return middle(times), nil
 }

@@ -22,8 +22,8 @@ func benchmark(b *testing.B, c job) {
 
 // BenchmarkTable times the rows of the table that this command prints.
 func BenchmarkTable(b *testing.B) {
-	for _, row := range table {
-		benchmark(b, row.job)
+	for _, j := range table {
+		benchmark(b, j)
 	}
 }
 

@@ -44,7 +44,7 @@ type Config struct {
 	Batch int
 	Seed  uint64 // of the minibatches' order
 	Terms []Term
-	// NoGradient builds the loss alone, in half the memory. The graph then gives only its Value.
+	// NoGradient builds the loss alone. The graph then gives only its Value.
 	NoGradient bool
 	// BestScale makes the loss that of the model times the factor that suits it best, which has a
 	// closed form. It needs the squared loss, without terms.
@@ -107,7 +107,11 @@ func New(data *dataset.Dataset, bonds []int, config Config) (*Graph, error) {
 	if err != nil {
 		return nil, err
 	}
-	g.loss, g.gradients, g.program = outputs[0], outputs[1:], compile(outputs)
+	g.loss, g.gradients = outputs[0], outputs[1:]
+	// The backward pass goes from the join outwards, so each site uses its rows as soon as they arrive.
+	ordered := slices.Clone(outputs)
+	slices.Reverse(ordered[1 : 1+len(g.gradients)/2])
+	g.program = compile(ordered)
 	g.program.reserve()
 	return g, nil
 }
@@ -203,6 +207,7 @@ func (g *Graph) Gradient() ([]float64, error) {
 		return nil, err
 	}
 	rest := g.gradient
+	slices.Reverse(outputs[:len(outputs)/2])
 	for _, site := range outputs {
 		rest = rest[copy(rest, numbers(site)):]
 	}

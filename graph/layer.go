@@ -14,8 +14,8 @@ import (
 	"github.com/pca-ad/pca-ad/internal/engine/kernel"
 )
 
-// layer is a custom gorgonia operation on float64 values. It owns its output, so running it
-// allocates nothing.
+// layer is a custom gorgonia operation on float64 values. Running it allocates nothing. In the
+// backward pass its output holds leftovers, so it must set all that others read.
 type layer struct {
 	name  string
 	shape tensor.Shape // of the output; empty for a scalar
@@ -72,11 +72,16 @@ func (b *builder) split(all *gorgonia.Node, like gorgonia.Nodes) (pieces gorgoni
 	return pieces
 }
 
-// reserve allocates the output. A graph that is built only to be checked never does.
-func (l *layer) reserve() {
-	if l.output = gorgonia.NewF64(0); len(l.shape) > 0 {
-		l.output = tensor.New(tensor.WithShape(l.shape...), tensor.WithBacking(kernel.Aligned(l.shape.TotalSize())))
+// valueOver returns a value for the output, in the given memory or in its own.
+func (l *layer) valueOver(memory []float64) gorgonia.Value {
+	if len(l.shape) == 0 {
+		return gorgonia.NewF64(0)
 	}
+	size := l.shape.TotalSize()
+	if memory == nil {
+		memory = kernel.Aligned(size)
+	}
+	return tensor.New(tensor.WithShape(l.shape...), tensor.WithBacking(memory[:size]))
 }
 
 func (l *layer) Arity() int { return len(l.in) }
@@ -85,20 +90,25 @@ func (l *layer) Type() hm.Type { return hm.NewFnType(l.types...) }
 
 func (l *layer) InferShape(...gorgonia.DimSizer) (tensor.Shape, error) { return l.shape.Clone(), nil }
 
+// Do serves gorgonia's own machines. A program calls run, with outputs of its own.
 func (l *layer) Do(inputs ...gorgonia.Value) (gorgonia.Value, error) {
+	if l.output == nil {
+		l.output = l.valueOver(nil)
+	}
+	return l.output, l.run(l.output, inputs)
+}
+
+func (l *layer) run(output gorgonia.Value, inputs []gorgonia.Value) error {
 	for i, input := range inputs {
 		if l.in[i] = numbers(input); l.in[i] == nil {
-			return nil, fmt.Errorf("%s: input %d is a %T, not of float64", l.name, i, input)
+			return fmt.Errorf("%s: input %d is a %T, not of float64", l.name, i, input)
 		}
 	}
-	if l.output == nil {
-		l.reserve()
-	}
 	if l.try != nil {
-		return l.output, l.try(numbers(l.output), l.in)
+		return l.try(numbers(output), l.in)
 	}
-	l.do(numbers(l.output), l.in)
-	return l.output, nil
+	l.do(numbers(output), l.in)
+	return nil
 }
 
 func (l *layer) ReturnsPtr() bool     { return false }

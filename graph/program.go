@@ -21,6 +21,7 @@ type program struct {
 
 type step struct {
 	node     *gorgonia.Node
+	layer    *layer // its operation, unless that is a stock one
 	children []int
 	inputs   []gorgonia.Value
 }
@@ -35,6 +36,7 @@ func compile(outputs gorgonia.Nodes) *program {
 			return place
 		}
 		next := step{node: node}
+		next.layer, _ = node.Op().(*layer)
 		if node.Op() != nil && node.Op().Arity() != 0 {
 			for children := expression.From(node.ID()); children.Next(); {
 				next.children = append(next.children, visit(children.Node().(*gorgonia.Node)))
@@ -52,15 +54,6 @@ func compile(outputs gorgonia.Nodes) *program {
 	return p
 }
 
-// reserve allocates the layers' outputs.
-func (p *program) reserve() {
-	for _, step := range p.steps {
-		if own, ok := step.node.Op().(*layer); ok {
-			own.reserve()
-		}
-	}
-}
-
 // run returns the outputs from first to end-1. Those before first have been run already.
 func (p *program) run(first, end int) (outputs []gorgonia.Value, err error) {
 	for i := p.ends[first]; i < p.ends[end]; i++ {
@@ -74,9 +67,11 @@ func (p *program) run(first, end int) (outputs []gorgonia.Value, err error) {
 		for j, child := range step.children {
 			step.inputs[j] = p.values[child]
 		}
-		if p.values[i], err = step.do(); err != nil {
+		value, err := step.do(p.values[i])
+		if err != nil {
 			return nil, explain(fmt.Errorf("running %s: %w", step.node.Name(), err), step.node.Graph())
 		}
+		p.values[i] = value
 	}
 	for i := first; i < end; i++ {
 		p.outputs[i] = p.values[p.wanted[i]]
@@ -84,12 +79,16 @@ func (p *program) run(first, end int) (outputs []gorgonia.Value, err error) {
 	return p.outputs[first:end], nil
 }
 
-func (s *step) do() (value gorgonia.Value, err error) {
+// do runs a step. A layer writes to the value that reserve gave it.
+func (s *step) do(reserved gorgonia.Value) (value gorgonia.Value, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("%v", cause)
 		}
 	}()
+	if s.layer != nil {
+		return reserved, s.layer.run(reserved, s.inputs)
+	}
 	return s.node.Op().Do(s.inputs...)
 }
 

@@ -35,8 +35,11 @@ var squaredLoss = LossDefinition{
 // squared builds the paper's loss, as package network writes it.
 type squared struct {
 	*chain
-	transfers          transfer.Builder
-	byTransfers, cross kernel.Matrix
+	transfers            transfer.Builder
+	byTransfers, factors kernel.Matrix
+	// slopes holds the derivative of C by the prefix tree's leaves, which the forward pass finds anyway.
+	slopes network.Rows
+	zeros  []int32
 }
 
 func (s *squared) matrices(l int, way trellis.Direction) flow {
@@ -48,17 +51,13 @@ func (s *squared) matrices(l int, way trellis.Direction) flow {
 		transfer.Labels(matrices[network.Pairs], site(data), way)
 		s.transfers.Build(transfers, matrices[network.Pairs])
 		if labels > network.MeanLabel {
-			mean := transfers.Part(network.MeanLabel, labels).Data
-			floats.Scale(0.5, floats.AddTo(mean, transfers.Part(0, labels).Data, transfers.Part(1, labels).Data))
+			transfer.Mean(transfers)
 		}
 	}
 	backward := func(bySite []float64, matrices, byMatrices network.Rows) {
 		byTransfers := byMatrices[network.Inputs]
 		if labels > network.MeanLabel {
-			s.byTransfers.Resize(2*packed, byTransfers.Cols)
-			for x := range 2 {
-				floats.AddScaledTo(s.byTransfers.Part(x, 2).Data, byTransfers.Part(x, labels).Data, 0.5, byTransfers.Part(network.MeanLabel, labels).Data)
-			}
+			transfer.MeanAdjoint(s.byTransfers.Resize(2*packed, byTransfers.Cols), byTransfers)
 			byTransfers = s.byTransfers
 		}
 		copy(s.byLabels.Resize(4*from, to).Data, byMatrices[network.Pairs].Data)
@@ -75,7 +74,7 @@ func (s *squared) join(leaves [2]flow) *gorgonia.Node {
 	bond := leaves[0].layout[network.Pairs].cols
 	weights := [2][]float64{transfer.Multiplicities(bond), slices.Repeat([]float64{-2}, bond)}
 	// powers[kind][j] is the power of the scale that column j carries, given the indices that are held.
-	powers, factors := [2][]int{make([]int, transfer.Packed(bond)), make([]int, bond)}, make([]float64, transfer.Packed(bond))
+	powers := [2][]int{make([]int, transfer.Packed(bond)), make([]int, bond)}
 	findPowers := func() {
 		for a := range bond {
 			powers[network.Pairs][a] = min(max(a-s.held+1, 0), 1)
@@ -84,20 +83,11 @@ func (s *squared) join(leaves [2]flow) *gorgonia.Node {
 			}
 		}
 	}
-	// across sets out to the derivative of C at a scale, times a factor, by the leaves of one tree.
-	across := func(out kernel.Matrix, kind int, way trellis.Direction, rows [2]network.Rows, scale, factor float64) kernel.Matrix {
-		tree, factors := &s.strings.Trellises[kind], factors[:out.Cols]
-		for j, weight := range weights[kind] {
-			factors[j] = weight * factor * [3]float64{1, scale, scale * scale}[powers[kind][j]]
-		}
+	// across sets out to the weighted sum, at each leaf of one tree, of the other tree's rows.
+	across := func(out kernel.Matrix, kind int, way trellis.Direction, rows [2]network.Rows) kernel.Matrix {
+		tree := &s.strings.Trellises[kind]
 		out = out.Slice(0, tree.Leaves(way))
 		tree.Cross(way.Reverse(), out, rows[way.Reverse()][kind])
-		for i := range out.Rows {
-			row := out.Row(i)[:len(factors)]
-			for j, factor := range factors {
-				row[j] *= factor
-			}
-		}
 		return out
 	}
 	total := func(out []float64, rows [2]network.Rows) {
@@ -105,7 +95,9 @@ func (s *squared) join(leaves [2]flow) *gorgonia.Node {
 		sum, samples := s.strings.SumSquares, float64(s.strings.Samples)
 		byPower := [3]float64{sum}
 		for kind, left := range rows[trellis.Rightward] {
-			slope := across(s.cross.Resize(left.Rows, left.Cols), kind, trellis.Rightward, rows, 1, 1)
+			slope := across(s.slopes[kind].Resize(left.Rows, left.Cols), kind, trellis.Rightward, rows)
+			s.scaleColumns(slope, slope, func(j int) float64 { return weights[kind][j] })
+			s.slopes[kind].Rows = slope.Rows
 			part := floats.Dot(slope.Data, left.Data[:len(slope.Data)])
 			if sum += part; s.held == 0 {
 				byPower[powers[kind][0]] = part
@@ -127,8 +119,24 @@ func (s *squared) join(leaves [2]flow) *gorgonia.Node {
 		if s.config.BestScale {
 			scale, _ = s.Scale()
 		}
-		for kind := range out {
-			across(out[kind], kind, way, rows, scale, slopes[0]/float64(s.strings.Samples))
+		factor := slopes[0] / float64(s.strings.Samples)
+		byPower := [3]float64{factor, factor * scale, factor * scale * scale}
+		for kind, leaves := range out {
+			if way == trellis.Rightward {
+				s.scaleColumns(leaves, s.slopes[kind], func(j int) float64 { return byPower[powers[kind][j]] })
+			} else {
+				s.scaleColumns(leaves, across(leaves, kind, way, rows), func(j int) float64 { return weights[kind][j] * byPower[powers[kind][j]] })
+			}
 		}
 	})
+}
+
+// scaleColumns sets the first rows of out to those of in, with each column times its factor.
+func (s *squared) scaleColumns(out, in kernel.Matrix, factor func(column int) float64) {
+	clear(s.factors.Resize(1, in.Cols).Data)
+	for j := range in.Cols {
+		s.factors.Data[j] = factor(j)
+	}
+	s.zeros = slices.Grow(s.zeros, in.Rows)
+	kernel.Hadamard(out, kernel.Sequence(0, in.Rows+1), in, kernel.Sequence(0, in.Rows), s.factors, s.zeros[:in.Rows])
 }

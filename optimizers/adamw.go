@@ -10,8 +10,8 @@ func init() {
 		Memory:  descentMemory,
 		Steps:   3000,
 		Options: append([]Option{
-			{Name: "lr", Default: "0.03", Grown: "0.0003", Help: "learning rate", Search: []string{"0.005", "0.01", "0.015", "0.02", "0.03", "0.05"}},
-			{Name: "decay", Default: "0.01", Help: "weight decay: each step shrinks the parameters by lr times this", Search: []string{"0.0001", "0.001", "0.01", "0.03", "0.1", "0.3"}},
+			{Name: "lr", Default: "0.01", Grown: "0.0003", Help: "learning rate", Search: []string{"0.005", "0.01", "0.015", "0.02", "0.03", "0.05"}},
+			{Name: "decay", Default: "0.001", Help: "weight decay: each step shrinks the parameters by lr times this", Search: []string{"0.0001", "0.001", "0.01", "0.03", "0.1", "0.3"}},
 			{Name: "batch", Default: "256", Help: "inputs in a minibatch, or all", Search: []string{"32", "64", "128", "256", "512", "1024"}},
 			{Name: "beta1", Default: "0.9", Help: "decay of the gradient's mean", Search: []string{"0.7", "0.8", "0.9", "0.95", "0.98"}},
 			{Name: "beta2", Default: "0.95", Help: "decay of the gradient's mean square", Search: []string{"0.8", "0.9", "0.95", "0.99", "0.999"}},

@@ -7,7 +7,7 @@ import (
 )
 
 // matrixViews lists the ways to see a site, indexed (left, y, x, right), as matrices.
-var matrixViews = []string{"left", "split", "labels", "right"}
+var matrixViews = []string{"left", "right", "labels", "split"}
 
 func matrixOption(view string) Option {
 	return Option{

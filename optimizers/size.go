@@ -29,14 +29,14 @@ func (s Size) footprint(batch int) network.Footprint {
 }
 
 // GraphBytes estimates a graph over minibatches of the given size, or over all inputs for 0:
-// a value and a gradient for every layer.
+// a value for every layer, and a few gradients at a time.
 func (s Size) GraphBytes(batch int) float64 {
 	f := s.footprint(batch)
-	return f.Structure + 2*f.AllRows + 3*f.AllMatrices + 2*f.WidestMatrices + f.AllWords + 2*f.WidestWords + 8*f.Model
+	return f.Structure + f.AllRows + 5*f.WidestRows + f.AllMatrices + 16*f.WidestMatrices + f.AllWords + 2*f.WidestWords + 8*f.Model
 }
 
 // RunBytes estimates what every run needs: the data, copies of the model, and the loss's measurement.
 func (s Size) RunBytes() float64 {
 	f := s.footprint(0)
-	return 2*f.Data + 4*f.Model + f.Structure + 3*f.WidestRows + f.WidestMatrices + f.WidestWords
+	return 2*f.Data + 4*f.Model + f.Structure + 2*f.WidestRows + f.WidestMatrices + f.WidestWords
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 
 	"github.com/pca-ad/pca-ad/graph"
@@ -100,6 +101,7 @@ func (p *Plan) Run(ctx context.Context, data *dataset.Dataset) (*Result, error) 
 	}
 	outcome, err := stage.Train(ctx, course)
 	p.progress(p.spec.Definition().Name, 0, 0)
+	runtime.GC() // so that what the caller does next takes the optimizer's memory, and adds none
 	switch outcome.Stop {
 	case optimizers.Diverged:
 		p.note("warning: the run diverged, so any model written is the last one with a finite loss: try a smaller learning rate")

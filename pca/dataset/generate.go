@@ -66,8 +66,11 @@ func Generate(recipe Recipe) (*Dataset, error) {
 	if err := recipe.Validate(); err != nil {
 		return nil, err
 	}
-	samples, _ := recipe.Size()
+	samples, pairs := recipe.Size()
 	data := empty(recipe.Length, samples)
+	if !recipe.Automaton.PerCell { // the bound is then close, and growing would leave several times as much garbage
+		data.outputs = make([]uint8, 0, int(pairs)*recipe.Length)
+	}
 	rng := random.New(recipe.Seed, "outputs")
 	var outputs []outcome
 	for _, input := range distinctRows(samples, recipe.Length, random.New(recipe.Seed, "inputs")) {

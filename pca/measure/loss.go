@@ -7,7 +7,6 @@ import (
 
 	"github.com/pca-ad/pca-ad/internal/engine/gauge"
 	"github.com/pca-ad/pca-ad/internal/engine/network"
-	"github.com/pca-ad/pca-ad/internal/engine/trellis"
 	"github.com/pca-ad/pca-ad/pca/dataset"
 	"github.com/pca-ad/pca-ad/pca/mpo"
 )
@@ -19,19 +18,17 @@ type Func func(model *mpo.MPO) (Value, error)
 // for a held-out loss.
 func SquaredLoss(data *dataset.Dataset, ridge float64) Func {
 	var carrier network.Carrier
-	var rows [2]network.Rows
 	return func(model *mpo.MPO) (Value, error) {
 		if err := sameLength(model, data.Length()); err != nil {
 			return Missing(), err
 		}
 		carrier.Lay(data, slices.Max(model.Bonds()))
-		last, next, sites := carrier.LeftEdge(), 0, make([]gauge.Site, model.Length())
+		sites := make([]gauge.Site, model.Length())
 		for l, site := range model.Sites {
-			if sites[l] = gauge.Site(site); carrier.Extend(&rows[next], last, l, sites[l], trellis.Rightward) {
-				last, next = rows[next], 1-next
-			}
+			sites[l] = gauge.Site(site)
 		}
-		misfit := last[network.Inputs].Data[0] - 2*last[network.Pairs].Data[0] + carrier.SumSquares
+		totals := carrier.Total(sites)
+		misfit := totals[network.Inputs] - 2*totals[network.Pairs] + carrier.SumSquares
 		loss := max(misfit, 0) / float64(data.Samples())
 		if ridge > 0 {
 			loss += ridge * math.Ldexp(gauge.Overlap(sites, sites))

@@ -2,8 +2,9 @@ package gauge
 
 import (
 	"math"
-	"slices"
 
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -16,17 +17,20 @@ func Overlap(a, b []Site) (mantissa float64, exponent int) {
 
 // overlaps visits the contraction of the chains up to each site, as block * 2^exponent.
 func overlaps(a, b []Site, visit func(site int, block *mat.Dense, exponent int)) {
-	block, exponent := mat.NewDense(1, 1, []float64{1}), 0
+	var upper, lower, half []float64
+	var view mat.Dense
+	block, exponent, product := []float64{1}, 0, blas64.Implementation()
 	for l := range a {
-		upper, lower := slices.Clone(a[l].Data), slices.Clone(b[l].Data)
+		upper, lower = append(upper[:0], a[l].Data...), append(lower[:0], b[l].Data...)
 		exponent += Normalise(upper) + Normalise(lower) - 1
-		labels := a[l].labels()
-		var half, next mat.Dense
-		half.Mul(block, mat.NewDense(b[l].Left, labels*b[l].Right, lower))
-		next.Mul(mat.NewDense(a[l].Left*labels, a[l].Right, upper).T(), mat.NewDense(a[l].Left*labels, b[l].Right, half.RawMatrix().Data))
-		block = &next
-		exponent += Normalise(next.RawMatrix().Data)
-		visit(l, block, exponent)
+		labels, rows, cols := a[l].labels(), a[l].Right, b[l].Right
+		half = resize(half, a[l].Left*labels*cols)
+		product.Dgemm(blas.NoTrans, blas.NoTrans, a[l].Left, labels*cols, b[l].Left, 1, block, b[l].Left, lower, labels*cols, 0, half, labels*cols)
+		block = resize(block, rows*cols)
+		product.Dgemm(blas.Trans, blas.NoTrans, rows, cols, a[l].Left*labels, 1, upper, rows, half, cols, 0, block, cols)
+		exponent += Normalise(block)
+		view.SetRawMatrix(blas64.General{Rows: rows, Cols: cols, Stride: cols, Data: block})
+		visit(l, &view, exponent)
 	}
 }
 

@@ -31,6 +31,7 @@ type Carrier struct {
 	data                 *dataset.Dataset
 	shape                Shape
 	matrices, beforeJoin Rows
+	turns                [2]Rows
 	products             [2]trellis.Products
 	transfers            transfer.Builder
 }
@@ -106,6 +107,28 @@ func (c *Carrier) arrive(out *kernel.Matrix, kind, span int, way trellis.Directi
 	}
 	carry(c.beforeJoin[kind].Resize(t.Nodes(span, way), cols))
 	t.Cross(way, out.Resize(t.Leaves(way.Reverse()), cols), c.beforeJoin[kind])
+}
+
+// Total carries the rows of a whole chain from left to right, and returns the two kinds' totals.
+func (c *Carrier) Total(sites []gauge.Site) [2]float64 {
+	for kind := range c.turns[0] { // with room for the widest at once, so that growing leaves no garbage
+		t := &c.Trellises[kind]
+		for i := range c.turns {
+			c.turns[i][kind].Resize(max(t.Leaves(trellis.Rightward), t.Leaves(trellis.Leftward)), c.shape.width(kind, c.shape.Bond))
+		}
+	}
+	last, next := c.LeftEdge(), 0
+	for l, site := range sites {
+		span, _, _ := c.Place(l, trellis.Rightward)
+		out := next
+		if c.Trellises[Inputs].MeetsJoin(span, trellis.Rightward) {
+			c.beforeJoin, out = c.turns[next], 1-next // the rows before the span are spent by then
+		}
+		if c.Extend(&c.turns[out], last, l, site, trellis.Rightward) {
+			last, next = c.turns[out], 1-out
+		}
+	}
+	return [2]float64{last[Inputs].Data[0], last[Pairs].Data[0]}
 }
 
 // LeftEdge returns the rows that enter site 0. A single site lies in the suffix tree, so then

@@ -24,6 +24,10 @@ func ShapeOf(data *dataset.Dataset, bond int, packed bool) Shape {
 	return Shape{data.Length(), bond, float64(data.Samples()), float64(data.Pairs()), packed}
 }
 
+// shortRow is the length up to which a row has no blocks. They would gain little there, and would
+// change the rounding of every result at the paper's sizes.
+const shortRow = 20
+
 // The cost of a span is counted in multiply-adds of one push.
 const (
 	// rowOverhead is what fetching and storing a row costs.
@@ -69,7 +73,7 @@ func (s Shape) Cuts() []int {
 	least, last := make([]float64, deepest+1), make([]int, deepest+1) // the cost to a depth, and its last span's sites
 	for depth := 1; depth <= deepest; depth++ {
 		least[depth], last[depth] = least[depth-1]+s.cost(depth, 1), 1
-		for sites := 2; sites <= min(trellis.MaxBlock, depth-2) && 2*s.nodes(Inputs, depth) > s.Samples; sites++ {
+		for sites := 2; sites <= min(trellis.MaxBlock, depth-2) && 2*s.nodes(Inputs, depth) > s.Samples && s.Length > shortRow; sites++ {
 			if cost := least[depth-sites] + s.cost(depth, sites); cost < least[depth] {
 				least[depth], last[depth] = cost, sites
 			}
