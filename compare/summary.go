@@ -112,6 +112,14 @@ func summariseCase(runs []*Run, target Target) (summaries []Summary) {
 	return summaries
 }
 
+// Pooled summarises one optimizer's runs as a whole, though they come from several cases, and sets
+// them against another's. Summarise has marked them, and a seed names one case in both lists.
+func Pooled(runs, against []Run) Summary {
+	s := summarise(pointers(runs), Target{})
+	s.Case, s.Probabilities, s.Ratio = Case{}, nil, ratio(pointers(runs), pointers(against))
+	return s
+}
+
 // fastest is the place of the smallest median time to target.
 func fastest(summaries []Summary) (best int) {
 	for i, s := range summaries {
