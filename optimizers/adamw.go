@@ -18,7 +18,10 @@ func init() {
 			epsilonOption,
 		}, scheduleOptions()...),
 		Likelihood: []Option{
-			{Name: "lr", Default: "0.1", Search: []string{"0.03", "0.1", "0.2", "0.5", "1", "2"}},
+			{Name: "lr", Default: "1", Search: []string{"0.03", "0.1", "0.2", "0.5", "1", "2"}},
+			{Name: "batch", Default: "32", Search: []string{"16", "32", "64", "128", "256", "512"}},
+			{Name: "beta1", Default: "0.8", Search: []string{"0.7", "0.8", "0.9", "0.95", "0.98"}},
+			{Name: "beta2", Default: "0.9", Search: []string{"0.8", "0.9", "0.95", "0.99", "0.999"}},
 		},
 	})
 }

@@ -23,7 +23,12 @@ func init() {
 			matrixOption("right"),
 			{Name: "iterations", Default: "5", Help: "Newton-Schulz steps"},
 		}, scheduleOptions()...),
-		Likelihood: []Option{{Name: "lr", Default: "0.5", Search: []string{"0.1", "0.2", "0.5", "1", "2", "4"}}},
+		Likelihood: []Option{
+			{Name: "lr", Default: "0.2", Search: []string{"0.1", "0.2", "0.5", "1", "2", "4"}},
+			{Name: "batch", Default: "64", Search: []string{"32", "64", "128", "256", "512", "1024"}},
+			{Name: "momentum", Default: "0.8", Search: []string{"0.3", "0.5", "0.7", "0.8", "0.9", "0.95"}},
+			{Name: "matrix", Default: "labels", Search: matrixViews},
+		},
 	})
 }
 

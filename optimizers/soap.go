@@ -31,7 +31,13 @@ func init() {
 			matrixOption("labels"),
 			epsilonOption,
 		}, scheduleOptions()...),
-		Likelihood: []Option{{Name: "lr", Default: "0.1", Search: []string{"0.03", "0.1", "0.2", "0.5", "1", "2"}}},
+		Likelihood: []Option{
+			{Name: "lr", Default: "0.1", Search: []string{"0.03", "0.1", "0.2", "0.5", "1", "2"}},
+			{Name: "batch", Default: "32", Search: []string{"16", "32", "64", "128", "256", "512"}},
+			{Name: "beta1", Default: "0.7", Search: []string{"0", "0.3", "0.5", "0.7", "0.8", "0.95"}},
+			{Name: "refresh", Default: "3", Search: []string{"1", "2", "3", "5", "10"}},
+			{Name: "matrix", Default: "split", Search: matrixViews},
+		},
 	})
 }
 

@@ -12,7 +12,7 @@ import (
 var entrants = [][2]string{
 	{"identity", `sweep:solve=gradient sweep:gauge=false sweep:solve=gradient,gauge=false
 		jacobi riemannian:revive=false riemannian muon soap adam adamw lbfgs sgd`},
-	{"positive", "riemannian muon:loss=likelihood soap:loss=likelihood adam:loss=likelihood"},
+	{"positive", "riemannian muon:loss=likelihood soap:loss=likelihood adam:loss=likelihood adamw:loss=likelihood"},
 }
 
 // printOrder races the entrants at the paper's size, on mixtures that the sweep solves.
