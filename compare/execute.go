@@ -17,6 +17,8 @@ import (
 // stage is what the optimizers of one case and seed share: the data, the start and the measures.
 type stage struct {
 	*train.Stage
+	// model is the last run's, as it ended, or nil if it never began.
+	model    *mpo.MPO
 	key      string
 	heldOut  measure.Func // nil unless inputs are held out
 	ignorant measure.Value
@@ -93,6 +95,11 @@ func (s *stage) execute(ctx context.Context, task Task) (Run, error) {
 	}
 	run := newRun(task)
 	run.IgnorantLoss = s.ignorant
+	if from, _ := task.start(); !from.Suits(task.Minimised()) { // set has found the start
+		s.model, run.Error = nil, fmt.Sprintf("the %s loss needs a start without negative entries, so from any other it counts as a miss", task.Minimised())
+		run.finish(optimizers.Failed)
+		return run, nil
+	}
 	stop, err := s.train(ctx, spec, &run)
 	if stop == optimizers.Interrupted {
 		return Run{}, ctx.Err()
@@ -123,7 +130,7 @@ func (s *stage) train(ctx context.Context, spec optimizers.Spec, run *Run) (opti
 			return record(point, model)
 		},
 	})
-	run.SetupSeconds = outcome.SetupSeconds
+	run.SetupSeconds, s.model = outcome.SetupSeconds, outcome.Model
 	if err == nil && (len(run.History) == 0 || run.History[len(run.History)-1].Step < outcome.Last().Step) {
 		err = record(outcome.Last(), outcome.Model)
 	}

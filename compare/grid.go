@@ -46,6 +46,8 @@ type Grid struct {
 
 	Loss    graph.Loss
 	Penalty measure.Penalty
+	// Penalties, if there are any, are a list in place of Penalty.
+	Penalties []measure.Penalty
 
 	FirstSeed uint64
 	Seeds     int
@@ -54,6 +56,10 @@ type Grid struct {
 	FixedTolerance bool
 	// Probe's Tests defaults to 2000, and its HeldOut is set where a case is judged on held-out inputs.
 	Probe Probe
+	// MissUnsuited records a miss for an optimizer whose loss a start does not suit, in place of refusing the grid.
+	MissUnsuited bool
+	// KeepModels saves each run's final model in the Runner's folder.
+	KeepModels bool
 }
 
 // Tasks checks the grid and lists its runs: by case, then seed, then optimizer.
@@ -74,23 +80,27 @@ func (g Grid) Tasks() ([]Task, error) {
 	case g.Budget.Steps == 0 && !(g.Budget.Seconds > 0):
 		return nil, errors.New("the runs need a budget of steps or seconds")
 	}
-	var tasks []Task
+	tasks := make([]Task, 0, len(specs)*len(cases)*g.Seeds)
 	for _, task := range cases {
-		task.Budget, task.Probe = g.Budget, g.probe(task.Problem)
+		task.Budget, task.Probe, task.KeepModel = g.Budget, g.probe(task.Problem), g.KeepModels
 		from, err := task.start()
 		if err != nil {
 			return nil, err
 		}
+		heat := make([]Task, len(specs))
+		for i, spec := range specs {
+			task.Optimizer, task.Settings = spec.String(), from.Settings(spec, g.Loss).String()
+			if task.OwnLoss, task.BuiltIn = spec.Loss(g.Loss), spec.Definition().Replaceable(); task.OwnLoss == g.Loss {
+				task.OwnLoss = ""
+			}
+			if !g.FixedTolerance {
+				task.Budget.Tolerance = spec.Definition().Tolerance
+			}
+			heat[i] = task
+		}
 		for i := range g.Seeds {
-			task.Seed = g.FirstSeed + uint64(i)
-			for _, spec := range specs {
-				task.Optimizer, task.Settings = spec.String(), from.Settings(spec, g.Loss).String()
-				if task.OwnLoss, task.BuiltIn = spec.Loss(g.Loss), spec.Definition().Replaceable(); task.OwnLoss == g.Loss {
-					task.OwnLoss = ""
-				}
-				if !g.FixedTolerance {
-					task.Budget.Tolerance = spec.Definition().Tolerance
-				}
+			for _, task := range heat {
+				task.Seed = g.FirstSeed + uint64(i)
 				tasks = append(tasks, task)
 			}
 		}
@@ -125,10 +135,14 @@ func (g Grid) cases() (cases []Task, err error) {
 	if err != nil {
 		return nil, err
 	}
+	strictest := g.Strictest()
+	if g.MissUnsuited {
+		strictest = ""
+	}
 	var starts []Task
 	for _, name := range g.Starts {
 		task := Task{Case: Case{Start: name}, observed: g.Data}
-		if task.initial, err = start.Load(name, g.Strictest()); err != nil {
+		if task.initial, err = start.Load(name, strictest); err != nil {
 			return nil, err
 		}
 		for _, task.Bond = range g.Bonds {
@@ -181,12 +195,21 @@ func (g Grid) problems() (problems []Problem, err error) {
 			}
 		}
 	}
-	for i := range problems {
-		p := &problems[i]
-		p.Objective = g.Loss
-		if p.Ridge, _, err = train.Ridge(g.Loss, g.Penalty, p.Length, p.Samples); err != nil {
-			return nil, err
+	return g.withPenalties(problems)
+}
+
+func (g Grid) withPenalties(problems []Problem) (all []Problem, err error) {
+	if len(g.Penalties) == 0 {
+		g.Penalties = []measure.Penalty{g.Penalty}
+	}
+	for _, p := range problems {
+		for _, penalty := range g.Penalties {
+			if p.Ridge, _, err = train.Ridge(g.Loss, penalty, p.Length, p.Samples); err != nil {
+				return nil, err
+			}
+			p.Objective = g.Loss
+			all = append(all, p)
 		}
 	}
-	return problems, nil
+	return all, nil
 }

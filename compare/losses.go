@@ -64,11 +64,13 @@ func (t Task) Minimised() graph.Loss {
 	return t.Objective
 }
 
+var errMixedLosses = errors.New("the optimizers minimise different losses, so no one --target-loss suits them: use --target")
+
 // Check refuses a goal that would set losses of different kinds against one number.
 func (g Goal) Check(tasks []Task) error {
 	for _, task := range tasks {
 		if target, _ := g.fixed(task); target.Measure == "loss" && task.Minimised() != tasks[0].Minimised() {
-			return errors.New("the optimizers minimise different losses, so no one --target-loss suits them: use --target")
+			return errMixedLosses
 		}
 	}
 	return nil

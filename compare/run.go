@@ -12,7 +12,9 @@ import (
 
 // Machine says where and by what a run was made.
 type Machine struct {
-	Version   string `json:"version"`
+	Version string `json:"version"`
+	// Build is a digest of the program's file, so it changes with any edit to an optimizer.
+	Build     string `json:"build,omitempty"`
 	Go        string `json:"go"`
 	Host      string `json:"host"`
 	Processor string `json:"processor"`
@@ -24,7 +26,7 @@ type Machine struct {
 // ThisMachine describes the running program.
 func ThisMachine() Machine {
 	host, _ := os.Hostname()
-	return Machine{machine.Version(), runtime.Version(), host, machine.Processor(), kernel.Name(), runtime.GOMAXPROCS(0), 1}
+	return Machine{machine.Version(), machine.Build(), runtime.Version(), host, machine.Processor(), kernel.Name(), runtime.GOMAXPROCS(0), 1}
 }
 
 // Measurement is a run's state at one step. What its Probe does not measure is missing.
@@ -62,6 +64,8 @@ type Run struct {
 	Error   string          `json:"error,omitempty"` // why it failed
 	Machine Machine         `json:"machine"`
 	History []Measurement   `json:"history,omitempty"`
+
+	shelved shelved
 }
 
 // Reached says whether the run crossed the target.

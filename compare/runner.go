@@ -1,15 +1,20 @@
 package compare
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"sync"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/pca-ad/pca-ad/internal/display/words"
 	"github.com/pca-ad/pca-ad/internal/machine"
+	"github.com/pca-ad/pca-ad/optimizers"
+	"github.com/pca-ad/pca-ad/pca/mpo"
 )
 
 // Remote makes runs somewhere else, as package slurm does.
@@ -27,13 +32,22 @@ type Runner struct {
 	Jobs int
 	// Remote, which needs a Folder, makes the runs instead of this process.
 	Remote Remote
+	// Fresh makes every run again. Those that the Folder has move to its replaced/.
+	Fresh bool
+	// Shelf, if set, takes the histories of a large comparison, which Run.Measurements then reads.
+	Shelf *Shelf
 	// Progress is told how many runs are finished: first of those that were kept, then of each new one.
 	Progress func(finished, total int)
 }
 
 // Run returns the tasks' runs in order. With an error, it returns those that are finished.
 func (r Runner) Run(ctx context.Context, tasks []Task) ([]Run, error) {
-	finished := map[string]Run{}
+	if r.Fresh && r.Folder != nil {
+		if err := r.Folder.setAside(tasks); err != nil {
+			return nil, err
+		}
+	}
+	finished := map[string]*Run{}
 	missing, err := r.collect(tasks, finished)
 	if err != nil {
 		return nil, err
@@ -52,15 +66,15 @@ func (r Runner) Run(ctx context.Context, tasks []Task) ([]Run, error) {
 	runs := make([]Run, 0, len(tasks))
 	for _, task := range tasks {
 		if run, found := finished[task.Key()]; found {
-			run.Task = task
-			runs = append(runs, run)
+			runs = append(runs, *run)
+			runs[len(runs)-1].Task = task
 		}
 	}
 	return runs, err
 }
 
 // collect adds the folder's runs to finished, and returns the distinct tasks that have none.
-func (r Runner) collect(tasks []Task, finished map[string]Run) (missing []Task, err error) {
+func (r Runner) collect(tasks []Task, finished map[string]*Run) (missing []Task, err error) {
 	seen := map[string]bool{}
 	for _, task := range tasks {
 		key, found := task.Key(), false
@@ -73,16 +87,16 @@ func (r Runner) collect(tasks []Task, finished map[string]Run) (missing []Task, 
 				return nil, err
 			}
 		}
-		if found {
-			finished[key] = run
-		} else {
+		if !found {
 			missing = append(missing, task)
+		} else if finished[key], err = &run, r.Shelf.take(&run); err != nil {
+			return nil, err
 		}
 	}
 	return missing, nil
 }
 
-func (r Runner) runRemotely(ctx context.Context, tasks []Task, finished map[string]Run, progress func(int)) error {
+func (r Runner) runRemotely(ctx context.Context, tasks []Task, finished map[string]*Run, progress func(int)) error {
 	if r.Folder == nil {
 		return errors.New("runs on a cluster need a result folder")
 	}
@@ -99,7 +113,7 @@ func (r Runner) runRemotely(ctx context.Context, tasks []Task, finished map[stri
 	return errors.Join(failure, err)
 }
 
-func (r Runner) runHere(ctx context.Context, tasks []Task, finished map[string]Run, progress func(int)) error {
+func (r Runner) runHere(ctx context.Context, tasks []Task, finished map[string]*Run, progress func(int)) error {
 	jobs := min(max(r.Jobs, 1), len(tasks))
 	if err := r.prepare(tasks, jobs); err != nil {
 		return err
@@ -113,14 +127,14 @@ func (r Runner) runHere(ctx context.Context, tasks []Task, finished map[string]R
 			var shared stage
 			for i := next.Add(1) - 1; i < int64(len(tasks)); i = next.Add(1) - 1 {
 				run, err := shared.execute(ctx, tasks[i])
-				if run.Machine.Jobs = jobs; err == nil && r.Folder != nil {
-					err = r.Folder.save(run)
+				if run.Machine.Jobs = jobs; err == nil {
+					err = r.keep(&run, shared.model)
 				}
 				if err != nil {
 					return err
 				}
 				counting.Lock()
-				finished[run.Key()], made = run, made+1
+				finished[run.Key()], made = &run, made+1
 				progress(made)
 				counting.Unlock()
 			}
@@ -128,6 +142,34 @@ func (r Runner) runHere(ctx context.Context, tasks []Task, finished map[string]R
 		})
 	}
 	return workers.Wait()
+}
+
+// keep stores a run that has just ended.
+func (r Runner) keep(run *Run, model *mpo.MPO) (err error) {
+	if r.Folder != nil && run.KeepModel && model != nil {
+		err = r.Folder.saveModel(*run, model)
+	}
+	if r.Folder != nil && err == nil {
+		err = r.Folder.save(*run)
+	}
+	return cmp.Or(err, r.Shelf.take(run))
+}
+
+// lackingModels warns of runs that were stored without the model that is now asked for.
+func (r Runner) lackingModels(runs []Run) []string {
+	lacking := 0
+	for _, run := range pointers(runs) {
+		if !run.KeepModel || run.Stop == optimizers.Failed {
+			continue
+		}
+		if _, err := os.Stat(r.Folder.Model(run.Task)); err != nil {
+			lacking++
+		}
+	}
+	if lacking == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("no model was kept of %s that the folder had already; --fresh makes them again", words.Counted(lacking, "run"))}
 }
 
 // prepare finds the tasks' inputs, and refuses work that cannot fit in memory.

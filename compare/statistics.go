@@ -1,18 +1,11 @@
 package compare
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
-	"github.com/pca-ad/pca-ad/internal/random"
 	"github.com/pca-ad/pca-ad/pca/measure"
-)
-
-const (
-	// enoughSeeds is the fewest seeds from which a ratio is believed. With fewer, even one
-	// optimizer winning every seed has a chance above 5% of being luck.
-	enoughSeeds = 5
-	resamples   = 2000
 )
 
 // Spread is a median with its quartiles. One that falls among misses is missing.
@@ -39,6 +32,13 @@ func ascending(values []measure.Value) []measure.Value {
 	return sorted
 }
 
+func compareMissingLast(a, b measure.Value) int {
+	if a.Exists() && b.Exists() {
+		return cmp.Compare(a, b)
+	}
+	return cmp.Compare(b-b, a-a) // 0 for a value that exists, and otherwise NaN, which sorts first
+}
+
 // quantile is infinite if it touches an infinite value.
 func quantile(sorted []measure.Value, share float64) measure.Value {
 	if len(sorted) == 0 {
@@ -53,22 +53,3 @@ func quantile(sorted []measure.Value, share float64) measure.Value {
 }
 
 func median(values []measure.Value) measure.Value { return quantile(ascending(values), 0.5) }
-
-// bootstrap is the 95% percentile interval of median(slow) / median(fast). It resamples seeds,
-// keeping each seed's two times together, because they share their data and start.
-func bootstrap(slow, fast []measure.Value) (low, high measure.Value) {
-	rng, n := random.New(0, "bootstrap"), len(slow)
-	lows, highs := make([]measure.Value, resamples), make([]measure.Value, resamples)
-	a, b := make([]measure.Value, n), make([]measure.Value, n)
-	for i := range resamples {
-		for j := range n {
-			seed := rng.IntN(n)
-			a[j], b[j] = slow[seed], fast[seed]
-		}
-		// Where both miss, the ratio could be anything, which widens the interval at both ends.
-		if highs[i] = median(a) / median(b); !math.IsNaN(float64(highs[i])) {
-			lows[i] = highs[i]
-		}
-	}
-	return quantile(ascending(lows), 0.025), quantile(ascending(highs), 0.975)
-}

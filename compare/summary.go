@@ -3,7 +3,6 @@ package compare
 import (
 	"cmp"
 	"maps"
-	"slices"
 
 	"github.com/pca-ad/pca-ad/graph"
 	"github.com/pca-ad/pca-ad/optimizers"
@@ -17,9 +16,11 @@ type Summary struct {
 	// Minimised is the loss that the optimizer minimises, and that Loss is of.
 	Minimised graph.Loss `json:"minimised"`
 	Case
-	Target  Target `json:"target"`
-	Runs    int    `json:"runs"`
-	Reached int    `json:"reached"`
+	Target Target `json:"target"`
+	// Relative says that the target depends on the best run.
+	Relative bool `json:"relative"`
+	Runs     int  `json:"runs"`
+	Reached  int  `json:"reached"`
 
 	SecondsToTarget Spread `json:"seconds_to_target"`
 	StepsToTarget   Spread `json:"steps_to_target"`
@@ -35,22 +36,6 @@ type Summary struct {
 	// Ratio sets this optimizer against the case's fastest. It is nil for the fastest itself,
 	// and where no optimizer reached the target in most seeds or the start met it already.
 	Ratio *Ratio `json:"ratio"`
-}
-
-// Ratio says how many times longer an optimizer takes to reach the target than another.
-type Ratio struct {
-	Against string `json:"against"`
-	// Value is the ratio of the median times. It is missing where the median is a miss. AtLeast
-	// then counts each miss as the time that it was given; it is missing too if a run gave up earlier.
-	Value   measure.Value `json:"value"`
-	AtLeast measure.Value `json:"at_least"`
-	// Low and High bound a 95% bootstrap interval. A missing bound is infinite.
-	Low  measure.Value `json:"low"`
-	High measure.Value `json:"high"`
-	// TooFewSeeds says that there are fewer than five. Clear says that there are enough,
-	// and that the interval lies above 1.
-	TooFewSeeds bool `json:"too_few_seeds"`
-	Clear       bool `json:"clear"`
 }
 
 func column(runs []*Run, pick func(*Run) measure.Value) []measure.Value {
@@ -95,10 +80,12 @@ func summarise(runs []*Run, target Target) Summary {
 }
 
 // summariseCase summarises each optimizer of one case, and sets it against the fastest.
-func summariseCase(runs []*Run, target Target) (summaries []Summary) {
+func summariseCase(runs []*Run, target Target, relative bool) (summaries []Summary) {
 	groups := groupBy(runs, func(r *Run) string { return r.Optimizer })
 	for _, group := range groups {
-		summaries = append(summaries, summarise(group, target))
+		s := summarise(group, target)
+		s.Relative = relative
+		summaries = append(summaries, s)
 	}
 	best := fastest(summaries)
 	if !summaries[best].SecondsToTarget.Median.Exists() || summaries[best].SecondsToTarget.Median == 0 {
@@ -106,7 +93,7 @@ func summariseCase(runs []*Run, target Target) (summaries []Summary) {
 	}
 	for i, group := range groups {
 		if i != best {
-			summaries[i].Ratio = ratio(group, groups[best])
+			summaries[i].Ratio = ratio(group, groups[best], len(groups))
 		}
 	}
 	return summaries
@@ -116,7 +103,7 @@ func summariseCase(runs []*Run, target Target) (summaries []Summary) {
 // them against another's. Summarise has marked them, and a seed names one case in both lists.
 func Pooled(runs, against []Run) Summary {
 	s := summarise(pointers(runs), Target{})
-	s.Case, s.Probabilities, s.Ratio = Case{}, nil, ratio(pointers(runs), pointers(against))
+	s.Case, s.Probabilities, s.Ratio = Case{}, nil, ratio(pointers(runs), pointers(against), 2)
 	return s
 }
 
@@ -128,32 +115,4 @@ func fastest(summaries []Summary) (best int) {
 		}
 	}
 	return best
-}
-
-// ratio compares two optimizers on the seeds that both have.
-func ratio(slow, fast []*Run) *Ratio {
-	bySeed := map[uint64]*Run{}
-	for _, run := range fast {
-		bySeed[run.Seed] = run
-	}
-	slow = slices.DeleteFunc(slices.Clone(slow), func(r *Run) bool { return bySeed[r.Seed] == nil })
-	if len(slow) == 0 {
-		return nil
-	}
-	slowTimes := column(slow, timeToTarget)
-	fastTimes := column(slow, func(r *Run) measure.Value { return bySeed[r.Seed].SecondsToTarget })
-	r := &Ratio{Against: fast[0].Optimizer, Value: median(slowTimes) / median(fastTimes), AtLeast: measure.Missing(), TooFewSeeds: len(slow) < enoughSeeds}
-	r.Low, r.High = bootstrap(slowTimes, fastTimes)
-	if r.Clear = !r.TooFewSeeds && r.Low > 1; !r.Value.Exists() {
-		r.AtLeast = median(column(slow, timeGiven)) / median(fastTimes)
-	}
-	return r
-}
-
-// timeGiven is a lower bound on a run's time to target. A run that ended by itself would never get there.
-func timeGiven(r *Run) measure.Value {
-	if !r.Reached() && (r.Stop == optimizers.Seconds || r.Stop == optimizers.Steps) {
-		return measure.Value(r.Seconds)
-	}
-	return r.SecondsToTarget
 }

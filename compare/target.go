@@ -18,8 +18,8 @@ const (
 // Goal is the user's choice of target. Its zero value picks one for each problem: DefaultTarget,
 // or on held-out inputs 99% of the way from the loss of knowing nothing to the best of any run.
 type Goal struct {
-	Epsilon float64 // the epsilon_expected to reach, where that exists
-	Loss    float64 // the loss to reach instead: on held-out inputs, if there are any
+	Epsilon float64 `json:"epsilon"` // the epsilon_expected to reach, where that exists
+	Loss    float64 `json:"loss"`    // the loss to reach instead: on held-out inputs, if there are any
 }
 
 // Target is what the runs of one problem must reach.
@@ -52,13 +52,13 @@ func (t Target) String() string {
 func (g Goal) fixed(task Task) (target Target, known bool) {
 	switch heldOut := task.Probe.HeldOut != 0; {
 	case g.Loss > 0 && heldOut:
-		return Target{"held_out_loss", measure.Value(g.Loss)}, true
+		return Target{Measure: "held_out_loss", Value: measure.Value(g.Loss)}, true
 	case g.Loss > 0:
-		return Target{"loss", measure.Value(g.Loss)}, true
+		return Target{Measure: "loss", Value: measure.Value(g.Loss)}, true
 	case !heldOut || g.Epsilon > 0 && task.hasEpsilon():
-		return Target{"epsilon_expected", measure.Value(cmp.Or(g.Epsilon, DefaultTarget))}, true
+		return Target{Measure: "epsilon_expected", Value: measure.Value(cmp.Or(g.Epsilon, DefaultTarget))}, true
 	}
-	return Target{"held_out_loss", measure.Missing()}, false
+	return Target{Measure: "held_out_loss", Value: measure.Missing()}, false
 }
 
 // target is the target of one problem's runs.
@@ -69,7 +69,7 @@ func (g Goal) target(runs []*Run) Target {
 	}
 	best := measure.Value(math.Inf(1))
 	for _, run := range runs {
-		for _, m := range run.History {
+		for _, m := range run.Measurements() {
 			if m.HeldOutLoss < best {
 				best = m.HeldOutLoss
 			}
@@ -89,7 +89,7 @@ func (g Goal) mark(runs []Run) map[Problem]Target {
 		targets[group[0].Problem] = target
 		for _, run := range group {
 			run.StepsToTarget, run.SecondsToTarget, run.PassesToTarget = measure.Missing(), measure.Missing(), measure.Missing()
-			for _, m := range run.History {
+			for _, m := range run.Measurements() {
 				if target.Of(m) <= target.Value {
 					run.StepsToTarget, run.SecondsToTarget, run.PassesToTarget = measure.Value(m.Step), measure.Value(m.Seconds), m.Passes
 					break

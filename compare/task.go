@@ -88,7 +88,7 @@ type Probe struct {
 	HeldOut uint64 `json:"held_out,omitempty"`
 	// Floored judges the held-out inputs by measure.FlooredLikelihood, and not by the problem's loss.
 	Floored bool `json:"floored,omitempty"`
-	// StopAt ends the run once epsilon_expected is this small. Tuning uses it.
+	// StopAt ends the run once epsilon_expected is this small. Tuning and the suites use it.
 	StopAt float64 `json:"stop_at,omitempty"`
 }
 
@@ -105,6 +105,9 @@ type Task struct {
 	Seed   uint64            `json:"seed"`
 	Budget optimizers.Budget `json:"budget"`
 	Probe  Probe             `json:"probe"`
+	// Trial marks a run of a search, and KeepModel one whose model the Folder keeps. The Key has neither.
+	Trial     bool `json:"trial,omitempty"`
+	KeepModel bool `json:"keep_model,omitempty"`
 
 	// What the fingerprints stand for. A task read from JSON finds them in its Folder.
 	observed *dataset.Dataset
@@ -114,10 +117,7 @@ type Task struct {
 // Key names the task's file. It covers all that decides a run's numbers, and nothing else.
 // Stored folders depend on it: a field added to Task must be omitted from JSON when it is unset.
 func (t Task) Key() string {
-	t.Optimizer, t.Data = "", ""
-	if t.StartFingerprint != "" {
-		t.Start = ""
-	}
+	t.Optimizer, t.Case, t.Trial, t.KeepModel = "", t.identity(), false, false
 	text, _ := json.Marshal(t) // its numbers are finite, so this cannot fail
 	return digest(text)
 }

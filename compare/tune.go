@@ -11,6 +11,7 @@ import (
 	"github.com/pca-ad/pca-ad/internal/random"
 	"github.com/pca-ad/pca-ad/optimizers"
 	"github.com/pca-ad/pca-ad/pca/measure"
+	"github.com/pca-ad/pca-ad/start"
 )
 
 const (
@@ -42,19 +43,20 @@ type Trial struct {
 	Final measure.Value `json:"final"`
 }
 
+// entrant is an optimizer on a case.
+type entrant struct {
+	Case
+	optimizer string
+}
+
 // tune gives each optimizer the same number of trials on each case, with the reported runs'
 // budget, and sets each task to the best. All trials are known beforehand, so they run as one batch.
-func (r Runner) tune(ctx context.Context, tasks []Task, goal Goal, trials int) ([]Tuned, error) {
-	type entrant struct {
-		Case
-		optimizer string
-	}
+func (r Runner) tune(ctx context.Context, tasks []Task, goal Goal, trials int) (tuning []Tuned, search []Task, err error) {
 	seeds := unusedSeeds(tasks)
-	var search []Task
 	for _, group := range groupBy(tasks, func(t Task) Case { return t.Case }) {
 		entrants := groupBy(group, func(t Task) string { return t.Optimizer })
 		if len(search)+len(entrants)*len(seeds)*min(trials, MaxTasks) > MaxTasks {
-			return nil, fmt.Errorf("the search has more than %d runs: lower --trials, or split the grid", MaxTasks)
+			return nil, nil, fmt.Errorf("the search has more than %d runs: lower --trials, or split the grid", MaxTasks)
 		}
 		for _, seed := range seeds {
 			for _, same := range entrants {
@@ -64,18 +66,25 @@ func (r Runner) tune(ctx context.Context, tasks []Task, goal Goal, trials int) (
 	}
 	runs, err := r.Run(ctx, search)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	targets, tuning, chosen := goal.mark(runs), []Tuned{}, map[entrant]string{}
-	for _, group := range groupBy(pointers(runs), func(r *Run) entrant { return entrant{r.Case, r.Optimizer} }) {
-		tuned := choose(group, targets[group[0].Problem])
-		tuned.Seeds, chosen[entrant{tuned.Case, tuned.Optimizer}] = seeds, tuned.Chosen
-		tuning = append(tuning, tuned)
+	tuning, settings := chosen(runs, goal), map[entrant]string{}
+	for _, tuned := range tuning {
+		settings[entrant{tuned.Case, tuned.Optimizer}] = tuned.Chosen
 	}
 	for i, task := range tasks {
-		tasks[i].Settings = cmp.Or(chosen[entrant{task.Case, task.Optimizer}], task.Settings)
+		tasks[i].Settings = cmp.Or(settings[entrant{task.Case, task.Optimizer}], task.Settings)
 	}
-	return tuning, nil
+	return tuning, search, nil
+}
+
+// chosen ranks the trials of each optimizer on each case.
+func chosen(trials []Run, goal Goal) (tuning []Tuned) {
+	targets := goal.mark(trials)
+	for _, group := range groupBy(pointers(trials), func(r *Run) entrant { return entrant{r.Case, r.Optimizer} }) {
+		tuning = append(tuning, choose(group, targets[group[0].Problem]))
+	}
+	return tuning
 }
 
 func unusedSeeds(tasks []Task) (seeds []uint64) {
@@ -93,19 +102,30 @@ func unusedSeeds(tasks []Task) (seeds []uint64) {
 
 // searched returns the task's optimizer and its options that declare a range and were not given.
 func searched(task Task) (optimizers.Spec, []optimizers.Option) {
-	spec, _ := optimizers.ParseSpec(task.Optimizer) // Grid.Tasks has checked it
-	return spec, slices.DeleteFunc(spec.Definition().OptionsFor(task.Minimised()), func(o optimizers.Option) bool {
+	spec, err := optimizers.ParseSpec(task.Optimizer)
+	if err != nil {
+		return spec, nil // a stored trial of another program's optimizer
+	}
+	options := slices.DeleteFunc(spec.Definition().OptionsFor(task.Minimised()), func(o optimizers.Option) bool {
 		return len(o.Search) == 0 || spec.Given(o.Name)
 	})
+	if from, _ := start.Lookup(task.Start); from.Fitted && task.StartFingerprint == "" {
+		for i, option := range options {
+			options[i].Search = option.FittedSearch()
+		}
+		spec = spec.Fitted()
+	}
+	return spec, options
 }
 
 // trialTasks lists the defaults and a Latin hypercube over the searched options, in which each
 // option's values are tried about equally often. An optimizer with nothing to search has no trials.
 func trialTasks(task Task, goal Goal, trials int, seed uint64) (tasks []Task) {
 	spec, options := searched(task)
-	if len(options) == 0 {
+	if from, err := task.start(); len(options) == 0 || err != nil || !from.Suits(task.Minimised()) {
 		return nil
 	}
+	task.Trial, task.KeepModel = true, false
 	if task.Seed = seed; task.Probe.HeldOut != 0 {
 		task.Probe.HeldOut = tuningHeldOut
 	}
@@ -139,15 +159,17 @@ func choose(runs []*Run, target Target) Tuned {
 	slices.SortStableFunc(tuned.Trials, func(a, b Trial) int {
 		return cmp.Or(cmp.Compare(a.Misses, b.Misses), cmp.Compare(a.Cost, b.Cost), cmp.Compare(a.Final, b.Final))
 	})
+	for _, group := range groupBy(runs, func(r *Run) uint64 { return r.Seed }) {
+		tuned.Seeds = append(tuned.Seeds, group[0].Seed)
+	}
 	tuned.Chosen = tuned.Trials[0].Settings
-	best, _ := optimizers.ParseSpec(tuned.Chosen)
 	_, options := searched(runs[0].Task)
 	for _, option := range options {
 		if !slices.ContainsFunc(option.Search, numeric) {
 			continue // a list of words has no beyond
 		}
 		for _, end := range slices.Compact([]string{option.Search[0], option.Search[len(option.Search)-1]}) {
-			if best.With(option.Name, end).String() == tuned.Chosen {
+			if SettingsOf(tuned.Chosen)[option.Name] == end {
 				tuned.Edges = append(tuned.Edges, option.Name+"="+end)
 			}
 		}

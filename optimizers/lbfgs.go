@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/pca-ad/pca-ad/graph"
@@ -36,6 +37,7 @@ func init() {
 // loop, so this drives the LinesearchMethod below it. A step is one line search.
 type lbfgs struct {
 	graph     *graph.Graph
+	loss      graph.LossDefinition
 	direction optimize.LBFGS
 	curvature float64
 	location  optimize.Location
@@ -48,7 +50,7 @@ type lbfgs struct {
 }
 
 func newLBFGS(problem Problem, options *Options) (Optimizer, error) {
-	o := &lbfgs{curvature: options.number("curvature", "above 0 and below 1", func(v float64) bool { return v > 0 && v < 1 })}
+	o := &lbfgs{loss: problem.Loss.Definition(), curvature: options.number("curvature", "above 0 and below 1", func(v float64) bool { return v > 0 && v < 1 })}
 	o.direction.Store = options.Int("store", 1, maxStore)
 	var err error
 	o.graph, err = problem.Graph(0)
@@ -62,7 +64,28 @@ func (o *lbfgs) Step(model *mpo.MPO) error {
 		o.trail = o.trail[:0]
 		err = o.search(model)
 	}
+	if errors.Is(err, ErrStalled) && o.atMinimum(model) {
+		return ErrConverged
+	}
 	return err
+}
+
+// atMinimum says whether the gradient is negligible. It is tiny on the plateau of a random start too,
+// but there so is what the model has gained, and logarithms have no such plateau.
+func (o *lbfgs) atMinimum(model *mpo.MPO) bool {
+	if o.graph.Load(model) != nil {
+		return false
+	}
+	_, gradient, err := o.graph.Evaluate()
+	if err != nil {
+		return false
+	}
+	slope := floats.Norm(gradient, 2)
+	if o.loss.Quadratic() {
+		_, gain := o.graph.Scale()
+		return slope*floats.Norm(o.graph.Parameters(), 2) < 1e-3*gain
+	}
+	return o.loss.Positive && slope < 1e-5
 }
 
 func (o *lbfgs) search(model *mpo.MPO) error {

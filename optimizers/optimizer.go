@@ -61,6 +61,9 @@ type Climber interface {
 // ErrStalled says that no step can be taken, as when a line search fails. It ends a run normally.
 var ErrStalled = errors.New("no step can be taken")
 
+// ErrConverged is the ErrStalled of an optimizer that stands at a minimum. The run has then converged.
+var ErrConverged = fmt.Errorf("%w, because the model is at a minimum", ErrStalled)
+
 // Problem is all that an optimizer is told. It holds data, never the true rules.
 type Problem struct {
 	Data  *dataset.Dataset

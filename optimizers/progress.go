@@ -11,7 +11,7 @@ type Stop string
 
 // The reasons to stop.
 const (
-	Converged   Stop = "converged"   // the loss changed by less than the tolerance
+	Converged   Stop = "converged"   // the loss changed by less than the tolerance, or is at a minimum
 	Target      Stop = "target"      // the loss fell below the target
 	Steps       Stop = "steps"       // the steps ran out
 	Seconds     Stop = "seconds"     // the time ran out

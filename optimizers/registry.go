@@ -2,6 +2,7 @@ package optimizers
 
 import (
 	"slices"
+	"strconv"
 
 	"github.com/pca-ad/pca-ad/graph"
 	"github.com/pca-ad/pca-ad/internal/registry"
@@ -23,6 +24,25 @@ type Option struct {
 	// Quiet leaves the option out of a run's settings while it has its default, which must then never
 	// change. An option that is added to a released optimizer needs it, to keep stored runs' keys.
 	Quiet bool `json:"-"`
+}
+
+// FittedSearch is the Search from a fitted start. It lies around Grown as Search does around Default.
+func (o Option) FittedSearch() []string {
+	usual, usualErr := strconv.ParseFloat(o.Default, 64)
+	gentle, gentleErr := strconv.ParseFloat(o.Grown, 64)
+	if usualErr != nil || gentleErr != nil || !(gentle/usual > 0) || slices.Contains(o.Search, o.Grown) {
+		return o.Search
+	}
+	values := make([]string, len(o.Search))
+	for i, text := range o.Search {
+		value, err := strconv.ParseFloat(text, 64)
+		if err != nil {
+			return o.Search
+		}
+		value, _ = strconv.ParseFloat(strconv.FormatFloat(value*gentle/usual, 'g', 2, 64), 64)
+		values[i] = strconv.FormatFloat(value, 'f', -1, 64)
+	}
+	return values
 }
 
 // Definition describes an optimizer to the registry. Only Name and New are required.

@@ -75,7 +75,9 @@ func (r *runner) loop(ctx context.Context) (Stop, error) {
 		began := time.Now()
 		err := guard("the optimizer", func() error { return r.optimizer.Step(r.model) })
 		r.at.Seconds += time.Since(began).Seconds()
-		if errors.Is(err, ErrStalled) {
+		if errors.Is(err, ErrConverged) {
+			return Converged, nil
+		} else if errors.Is(err, ErrStalled) {
 			return Stalled, nil
 		} else if err != nil && r.model.Finite() {
 			return Failed, fmt.Errorf("step %d: %w", r.at.Step+1, err)

@@ -19,7 +19,7 @@ import (
 
 func main() {
 	seed := flag.Uint64("seed", 1, "draws the mixtures")
-	count := flag.Int("mixtures", 40, "mixtures for order")
+	count := flag.Int("mixtures", 30, "mixtures for order")
 	flag.Parse()
 	log.SetFlags(0)
 	runtime.GOMAXPROCS(1)

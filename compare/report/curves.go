@@ -38,29 +38,59 @@ func thin(places []float64) []float64 {
 	return kept
 }
 
-// curve is the median and quartiles over runs of a measure. A run's value at a place is its latest
+func passes(m *compare.Measurement) float64 { return float64(m.Passes) }
+
+// reading is the value of a run that a curve shows.
+type reading func(*compare.Run, *compare.Measurement) measure.Value
+
+func measured(name string) reading {
+	return func(_ *compare.Run, m *compare.Measurement) measure.Value {
+		return compare.Target{Measure: name}.Of(*m)
+	}
+}
+
+// curve is the median and quartiles over runs of a reading. A run's value at a place is its latest
 // measurement, so a run that has ended keeps its last. One that broke down counts as infinitely bad.
-func curve(runs []*compare.Run, along clock, of compare.Target) (points []figure.Point) {
+func curve(runs []*compare.Run, along clock, read reading) (points []figure.Point) {
 	var places []float64
-	for _, run := range runs {
-		for i := range run.History {
-			places = append(places, along(&run.History[i]))
+	runs = first(runs, mostRunsDrawn)
+	histories := make([][]compare.Measurement, len(runs))
+	for i, run := range runs {
+		histories[i] = run.Measurements()
+		for j := range histories[i] {
+			if place := along(&histories[i][j]); !math.IsNaN(place) { // not every optimizer counts its passes
+				places = append(places, place)
+			}
 		}
 	}
 	values := make([]measure.Value, len(runs))
 	for _, place := range thin(places) {
-		for i, run := range runs {
-			history := run.History
+		for i, history := range histories {
 			latest := sort.Search(len(history), func(j int) bool { return along(&history[j]) > place }) - 1
-			if latest < 0 || run.Stop == optimizers.Failed && place > along(&history[len(history)-1]) {
+			if latest < 0 || runs[i].Stop == optimizers.Failed && place > along(&history[len(history)-1]) {
 				values[i] = measure.Missing()
 			} else {
-				values[i] = of.Of(history[latest])
+				values[i] = read(runs[i], &history[latest])
 			}
 		}
 		points = append(points, spreadPoint(place, compare.SpreadOf(values)))
 	}
 	return points
+}
+
+// aboveBest reads a loss less the lowest that any of the runs had with that seed, whose data it shares.
+func aboveBest(groups map[string][]*compare.Run, loss reading) reading {
+	best := map[uint64]measure.Value{}
+	for _, runs := range groups {
+		for _, run := range first(runs, mostRunsDrawn) {
+			for _, m := range run.Measurements() {
+				if lowest, seen := best[run.Seed]; loss(run, &m).Exists() && (!seen || loss(run, &m) < lowest) {
+					best[run.Seed] = loss(run, &m)
+				}
+			}
+		}
+	}
+	return func(run *compare.Run, m *compare.Measurement) measure.Value { return loss(run, m) - best[run.Seed] }
 }
 
 func spreadPoint(x float64, s compare.Spread) figure.Point {
@@ -69,7 +99,7 @@ func spreadPoint(x float64, s compare.Spread) figure.Point {
 
 // solved is the share of all runs, misses included, that had reached the target by each time.
 // It goes on to the end of the longest run.
-func solved(runs []*compare.Run) (points []figure.Point) {
+func solved(runs []*compare.Run) []figure.Point {
 	var times []float64
 	end := 0.0
 	for _, run := range runs {
@@ -78,9 +108,14 @@ func solved(runs []*compare.Run) (points []figure.Point) {
 		}
 	}
 	slices.Sort(times)
-	for _, time := range thin(append([]float64{0, end}, times...)) {
-		share := float64(sort.Search(len(times), func(i int) bool { return times[i] > time })) / float64(len(runs))
-		points = append(points, figure.Point{X: time, Y: share, Low: share, High: share})
+	return shares(times, len(runs), 0, end)
+}
+
+// shares is the share of a total that some sorted values have reached, at each of them and at two ends.
+func shares(sorted []float64, total int, from, to float64) (points []figure.Point) {
+	for _, place := range thin(append([]float64{from, to}, sorted...)) {
+		share := float64(sort.Search(len(sorted), func(i int) bool { return sorted[i] > place })) / float64(total)
+		points = append(points, figure.Point{X: place, Y: share, Low: share, High: share})
 	}
 	return points
 }

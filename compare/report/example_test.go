@@ -34,8 +34,10 @@ func Example() {
 		fmt.Println(filepath.Base(plot))
 	}
 	// Output:
+	// error-passes.pdf
 	// error-steps.pdf
 	// error-time.pdf
+	// loss-gap.pdf
 	// loss-steps.pdf
 	// loss-time.pdf
 	// probabilities.pdf

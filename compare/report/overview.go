@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/pca-ad/pca-ad/compare"
 	"github.com/pca-ad/pca-ad/internal/display/figure"
@@ -11,10 +10,10 @@ import (
 
 // overview has a row for each case, with each optimizer's time to target. Many cases are split
 // over up to three panels, which share one range of times.
-func (p painter) overview(cases [][]compare.Summary) figure.Figure {
+func (p painter) overview() figure.Figure {
 	const fewestRows, columns = 6, 3
-	shown := first(cases, mostTabled)
-	shared, labels := caseLabels(shown)
+	cases, shown := p.cases, first(p.cases, mostTabled)
+	shared, labels := p.labels(mostTabled)
 	title := "Time to target" + shared
 	if len(shown) < len(cases) {
 		title += fmt.Sprintf(" (first %d of %d cases)", len(shown), len(cases))
@@ -41,29 +40,4 @@ func (p painter) overview(cases [][]compare.Summary) figure.Figure {
 		overview.Panels, labels = append(overview.Panels, panel), labels[len(rows):]
 	}
 	return overview
-}
-
-// caseLabels names each case by its number and by what sets it apart, and says what all share.
-func caseLabels(cases [][]compare.Summary) (shared string, labels []string) {
-	traits := make([][]string, len(cases))
-	for _, trait := range []func(compare.Case) string{
-		func(c compare.Case) string { return string(c.Rules) + c.Data }, // one of them is empty
-		func(c compare.Case) string { return fmt.Sprint("L = ", c.Length) },
-		func(c compare.Case) string { return fmt.Sprint("N = ", c.Samples) },
-		func(c compare.Case) string { return fmt.Sprint("D = ", c.Bond) },
-		func(c compare.Case) string { return c.Start + " start" },
-	} {
-		common := trait(cases[0][0].Case)
-		if !slices.ContainsFunc(cases, func(s []compare.Summary) bool { return trait(s[0].Case) != common }) {
-			shared += ", " + common
-			continue
-		}
-		for i, summaries := range cases {
-			traits[i] = append(traits[i], trait(summaries[0].Case))
-		}
-	}
-	for i := range cases {
-		labels = append(labels, fmt.Sprintf("%d. %s", i+1, strings.Join(traits[i], ", ")))
-	}
-	return shared, labels
 }

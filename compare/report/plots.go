@@ -3,6 +3,7 @@ package report
 import (
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/pca-ad/pca-ad/compare"
 	"github.com/pca-ad/pca-ad/graph"
@@ -14,60 +15,69 @@ const timeLabel = "seconds inside steps"
 
 // painter draws the cases of one comparison, with one style for each optimizer throughout.
 type painter struct {
+	catalogue
 	runs       []compare.Run
+	tuning     []compare.Tuned
 	optimizers []string
 	styles     map[string]figure.Style
 }
 
-func newPainter(results *compare.Results, optimizers []string) painter {
-	optimizers = first(optimizers, mostOptimizers)
-	return painter{results.Runs, optimizers, figure.Optimizers(optimizers)}
+func newPainter(results *compare.Results, c catalogue) painter {
+	optimizers := first(optimizerNames(results), mostOptimizers)
+	return painter{c, results.Runs, results.Tuning, optimizers, figure.Optimizers(optimizers)}
 }
 
 // casePlots holds the runs of one case, by optimizer.
 type casePlots struct {
 	painter
 	compare.Case
-	target compare.Target
-	groups map[string][]*compare.Run
-	// labels names each measure on an axis.
-	labels map[string]string
+	summaries []compare.Summary
+	groups    map[string][]*compare.Run
+	heldOut   string // the label of the held-out measure
+	bySteps   bool   // whether the runs had no limit on time
 }
 
+const errorLabel = "expected error of the rules' probabilities"
+
 func (p painter) figures(prefix string, summaries []compare.Summary) (figures []figure.Figure) {
-	c, target := summaries[0].Case, summaries[0].Target
-	plots := casePlots{p, c, target, map[string][]*compare.Run{}, map[string]string{"epsilon_expected": "epsilon_expected"}}
-	hasEpsilon, loss := false, "loss"
+	plots := casePlots{painter: p, Case: summaries[0].Case, summaries: summaries, groups: map[string][]*compare.Run{}}
+	hasEpsilon := false
 	for i := range p.runs {
-		if run := &p.runs[i]; run.Case == c {
-			plots.groups[run.Optimizer] = append(plots.groups[run.Optimizer], run)
-			if plots.labels["held_out_loss"] = withUnit("held-out loss", c.Objective); run.Probe.Floored {
-				plots.labels["held_out_loss"] = "held-out likelihood (nats per cell)"
+		if run := &p.runs[i]; run.Case == plots.Case {
+			plots.groups[run.Optimizer], plots.bySteps = append(plots.groups[run.Optimizer], run), run.Budget.Seconds == 0
+			if plots.heldOut = withUnit("held-out loss", run.Objective); run.Probe.Floored {
+				plots.heldOut = "held-out likelihood (nats per cell)"
 			}
-			hasEpsilon = hasEpsilon || len(run.History) > 0 && run.History[0].EpsilonExpected.Exists()
-		}
-	}
-	// Where the truth is unknown or no row follows one rule, the error is the held-out loss.
-	errorMeasure := "held_out_loss"
-	if hasEpsilon {
-		if errorMeasure = "epsilon_expected"; target.Measure == "held_out_loss" {
-			loss = target.Measure
+			hasEpsilon = hasEpsilon || run.EpsilonExpected.Exists() || len(run.History) > 0 && run.History[0].EpsilonExpected.Exists()
 		}
 	}
 	add := func(name, caption string, panels ...figure.Panel) {
 		for i := range panels {
-			panels[i].Title = c.String()
+			panels[i].Title = p.title(plots.Case)
 		}
 		figures = append(figures, figure.Figure{Name: prefix + name, Caption: caption, Panels: panels})
 	}
-	const bands = " Lines are medians over seeds, and bands are quartiles."
-	add("error-time", "Error against time."+bands, plots.progress(errorMeasure, timeLabel, seconds))
-	add("loss-time", "Loss against time. A run that has ended keeps its last value.", plots.losses(summaries, loss, timeLabel, seconds)...)
+	// Where the truth is unknown or no row follows one rule, the error is the held-out loss.
+	errorName, label := "held_out_loss", plots.heldOut
+	if hasEpsilon {
+		errorName, label = "epsilon_expected", errorLabel
+	}
+	byError := func(xLabel string, along clock) figure.Panel {
+		return plots.progress(errorName, label, measured(errorName), xLabel, along)
+	}
+	onHeldOut := hasEpsilon && summaries[0].Target.Measure == "held_out_loss"
+	add("error-time", "Error against time. Lines are medians over seeds, and bands are quartiles.", byError(timeLabel, seconds))
+	add("loss-time", "Loss against time. A run that has ended keeps its last value.", plots.losses(onHeldOut, false, timeLabel, seconds)...)
 	add("solved", "The share of runs that had reached the target.", plots.solved())
-	add("error-steps", "Error against steps. A step is one sweep there and back, or one update.", plots.progress(errorMeasure, "steps", steps))
-	add("loss-steps", "Loss against steps. A curve stops where most runs have diverged or failed.", plots.losses(summaries, loss, "steps", steps)...)
+	add("error-steps", "Error against steps. A step is one sweep there and back, or one update.", byError("steps", steps))
+	add("loss-steps", "Loss against steps. A curve stops where most runs have diverged or failed.", plots.losses(onHeldOut, false, "steps", steps)...)
+	add("error-passes", "Error against passes over the data, which do not depend on the engine.", byError("passes over the data", passes))
+	add("loss-gap", "The loss above the lowest that any run had with the same seed.", plots.losses(onHeldOut, true, timeLabel, seconds)...)
 	if hasEpsilon {
 		add("probabilities", "Learned rule probabilities against the true ones: medians with quartiles.", plots.probabilities())
+	}
+	if panel := plots.sensitivity(); len(panel.Series) > 0 {
+		add("learning-rate", "Each trial of the search against its learning rate. Its other settings vary too. A trial that missed on any seed is a miss.", panel)
 	}
 	return figures
 }
@@ -88,25 +98,36 @@ func withUnit(label string, loss graph.Loss) string {
 	return label
 }
 
-// losses has a panel for each kind of training loss, or one for the held-out loss.
-func (p casePlots) losses(summaries []compare.Summary, measured, label string, along clock) (panels []figure.Panel) {
-	if measured != "loss" {
-		return []figure.Panel{p.progress(measured, label, along)}
+// losses has a panel for each kind of training loss, or one for the held-out loss. With gap, it
+// shows the loss above the best.
+func (p casePlots) losses(heldOut, gap bool, xLabel string, along clock) (panels []figure.Panel) {
+	add := func(of casePlots, name, label string) {
+		if !gap {
+			panels = append(panels, of.progress(name, label, measured(name), xLabel, along))
+			return
+		}
+		label, unit, _ := strings.Cut(label, " (")
+		panel := of.progress("", strings.TrimSuffix(label+" above the best ("+unit, " ("), aboveBest(of.groups, measured(name)), xLabel, along)
+		panel.Y.Log = true
+		panels = append(panels, panel)
 	}
-	for _, loss := range minimised(summaries) {
+	if heldOut {
+		add(p, "held_out_loss", p.heldOut)
+		return panels
+	}
+	for _, loss := range minimised(p.summaries) {
 		own := p
-		own.groups, own.labels = maps.Clone(p.groups), map[string]string{measured: withUnit("training "+lossName(loss, summaries), loss)}
+		own.groups = maps.Clone(p.groups)
 		maps.DeleteFunc(own.groups, func(_ string, runs []*compare.Run) bool { return loss != "" && runs[0].Minimised() != loss })
-		panels = append(panels, own.progress(measured, label, along))
+		add(own, "loss", withUnit("training "+lossName(loss, p.summaries), loss))
 	}
 	return panels
 }
 
-func (p casePlots) progress(measured, label string, along clock) figure.Panel {
-	panel := figure.Panel{X: figure.Axis{Label: label, Log: true}, Y: figure.Axis{Label: p.labels[measured], Log: true, Ceiling: 10}}
-	panel.Series = p.series(figure.Stairs, func(_ int, runs []*compare.Run) []figure.Point {
-		return curve(runs, along, compare.Target{Measure: measured})
-	})
+// progress draws a reading, and the target if that is of the named measure.
+func (p casePlots) progress(name, label string, read reading, xLabel string, along clock) figure.Panel {
+	panel := figure.Panel{X: figure.Axis{Label: xLabel, Log: true}, Y: figure.Axis{Label: label, Log: true, Ceiling: 10}}
+	panel.Series = p.series(figure.Stairs, func(_ int, runs []*compare.Run) []figure.Point { return curve(runs, along, read) })
 	// The axis ends at ten times the start's value, so that a diverging run leaves the plot.
 	low, high := 10.0, 0.0
 	for _, series := range panel.Series {
@@ -119,16 +140,20 @@ func (p casePlots) progress(measured, label string, along clock) figure.Panel {
 		}
 	}
 	panel.Y.Log = high > 4*low && low >= 0
-	if p.target.Measure == measured && p.target.Value.Exists() {
-		panel.Levels = []figure.Level{{Name: "target", Style: figure.Guide, Y: float64(p.target.Value)}}
+	if target := p.summaries[0].Target; target.Measure == name && target.Value.Exists() {
+		panel.Levels = []figure.Level{{Name: "target", Style: figure.Guide, Y: float64(target.Value)}}
 	}
 	return panel
+}
+
+func shareAxis(label string) figure.Axis {
+	return figure.Axis{Label: label, Max: 1, Ticks: figure.Numbered(0, 0.25, 0.5, 0.75, 1)}
 }
 
 func (p casePlots) solved() figure.Panel {
 	return figure.Panel{
 		X:      figure.Axis{Label: timeLabel, Log: true},
-		Y:      figure.Axis{Label: "share of runs solved", Max: 1, Ticks: figure.Numbered(0, 0.25, 0.5, 0.75, 1)},
+		Y:      shareAxis("share of runs solved"),
 		Series: p.series(figure.Stairs, func(_ int, runs []*compare.Run) []figure.Point { return solved(runs) }),
 	}
 }
@@ -144,7 +169,7 @@ func (p casePlots) probabilities() figure.Panel {
 	rules := len(truth.Mixture)
 	panel := figure.Panel{
 		X: figure.Axis{Label: "rule", Min: -0.5, Max: float64(rules) + 0.5},
-		Y: figure.Axis{Label: "probability", Max: 1, Ticks: figure.Numbered(0, 0.25, 0.5, 0.75, 1)},
+		Y: shareAxis("probability"),
 	}
 	for i := range rules + 1 {
 		x := float64(i)

@@ -3,85 +3,92 @@
 package report
 
 import (
+	"cmp"
 	"encoding/json"
 	"io"
+	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
 	"regexp"
-	"slices"
 
 	"github.com/pca-ad/pca-ad/compare"
 	"github.com/pca-ad/pca-ad/internal/display/figure"
 	"github.com/pca-ad/pca-ad/internal/files/atomicfile"
 )
 
-// format is the version of results.json. It rises when a field changes its meaning.
-const format = 1
-
 // Write puts the comparison into a folder, which it creates if need be:
 //
-//	report.html    the finding, the tables and the plots, in one file
-//	runs.csv       a row for each run
-//	history.csv    a row for each measurement, joined to runs.csv by the column "run"
-//	tuning.csv     a row for each trial, if the optimizers were tuned
-//	results.json   the finding, summary, tuning, warnings, command and machine
+//	report.html           the finding, the tables and the plots, in one file
+//	summary.csv           a row for each optimizer on each case
+//	table.tex, table.md   the ranking and the times
+//	runs.csv              a row for each run
+//	history.csv           a row for each measurement, joined to runs.csv by the column "run"
+//	tuning.csv            a row for each trial, if the optimizers were tuned
+//	results.json          the finding, scores, summary, tuning, warnings, command and machine
 //
-// The plots are error-time, error-steps, loss-time, loss-steps, probabilities and solved, each as
-// .svg, .png and .pdf. With several cases, their names begin with case01- and so on, and overview
-// sets the cases side by side. The page and the plots show a limited number of cases, and say so;
-// the other files are complete. Plots and a tuning.csv left by another comparison are removed.
+// docs/formats.md lists the plots, each of which is written as .svg, .png and .pdf. With several
+// cases, the names of a case's own begin with case01- and so on. With more than eight, they go
+// into cases/01 and so on, each with a page. The pages and the plots show a limited number of
+// cases, and say so; the other files are complete. What another comparison left of these is removed.
 func Write(dir string, results *compare.Results) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
 	// The numbers come first, so that they survive a failure to draw them.
-	if err := writeSummary(dir, results); err != nil {
+	c := newCatalogue(results)
+	if err := cmp.Or(writeSummary(dir, results), writeSheets(dir, results), writeTables(dir, results, c)); err != nil {
 		return err
 	}
-	if err := writeSheets(dir, results); err != nil {
-		return err
+	written := map[string]bool{"tuning.csv": len(results.Tuning) > 0}
+	for folder, document := range newPages(results, c) {
+		var figures []figure.Figure
+		for _, section := range document.Sections {
+			figures = append(figures, section.Figures...)
+		}
+		for _, f := range figures {
+			written[path.Join(folder, f.Name)] = true
+		}
+		written[path.Join(folder, "report.html")] = true
+		folder = filepath.Join(dir, folder)
+		if err := cmp.Or(os.MkdirAll(folder, 0o777), figure.Save(folder, figures), document.Save(filepath.Join(folder, "report.html"))); err != nil {
+			return err
+		}
 	}
-	document := newPage(results)
-	var figures []figure.Figure
-	for _, section := range document.Sections {
-		figures = append(figures, section.Figures...)
-	}
-	if err := figure.Save(dir, figures); err != nil {
-		return err
-	}
-	if err := document.Save(filepath.Join(dir, "report.html")); err != nil {
-		return err
-	}
-	return removeStale(dir, figures, len(results.Tuning) > 0)
+	return removeStale(dir, written)
 }
 
 func writeSummary(dir string, results *compare.Results) error {
-	return atomicfile.Write(filepath.Join(dir, "results.json"), func(w io.Writer) error {
+	return atomicfile.Write(filepath.Join(dir, compare.ResultsFile), func(w io.Writer) error {
 		encoder := json.NewEncoder(w)
 		encoder.SetIndent("", " ")
 		return encoder.Encode(struct {
 			Format int `json:"format"`
 			*compare.Results
 			Runs int `json:"runs"` // their number, in place of the runs themselves
-		}{format, results, len(results.Runs)})
+		}{compare.ResultsFormat, results, len(results.Runs)})
 	})
 }
 
-// removeStale touches only names that Write itself gives.
-func removeStale(dir string, figures []figure.Figure, tuned bool) error {
-	plots := regexp.MustCompile(`^(overview|(?:case\d\d-)?(?:(?:error|loss)-(?:time|steps)|probabilities|solved))\.(?:svg|png|pdf)$`)
-	entries, err := os.ReadDir(dir)
-	if err != nil {
-		return err
-	}
-	for _, entry := range entries {
-		stale := entry.Name() == "tuning.csv" && !tuned
-		if match := plots.FindStringSubmatch(entry.Name()); match != nil {
-			stale = !slices.ContainsFunc(figures, func(f figure.Figure) bool { return f.Name == match[1] })
-		}
-		if stale && !entry.IsDir() {
-			if err := os.Remove(filepath.Join(dir, entry.Name())); err != nil {
+// ours matches the paths that Write itself gives and may not give again. A plot's group is its name.
+var ours = regexp.MustCompile(`^(?:(overview|profile|scaling-(?:rules|length|samples|bond|start|ridge)|(?:case\d\d-|cases/\d\d/)?` +
+	`(?:error-(?:time|steps|passes)|loss-(?:time|steps|gap)|probabilities|solved|learning-rate))\.(?:svg|png|pdf)|tuning\.csv|cases/\d\d/report\.html)$`)
+
+func removeStale(dir string, written map[string]bool) error {
+	for _, pattern := range []string{"*.*", "cases/*/*.*"} {
+		names, _ := fs.Glob(os.DirFS(dir), pattern) // the patterns are well formed
+		for _, name := range names {
+			if match := ours.FindStringSubmatch(name); match == nil || written[cmp.Or(match[1], name)] {
+				continue
+			}
+			if info, err := os.Lstat(filepath.Join(dir, name)); err != nil || info.IsDir() {
+				continue
+			}
+			if err := os.Remove(filepath.Join(dir, name)); err != nil {
 				return err
+			}
+			for folder := path.Dir(name); folder != "."; folder = path.Dir(folder) {
+				_ = os.Remove(filepath.Join(dir, folder)) // if it is empty now
 			}
 		}
 	}

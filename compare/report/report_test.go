@@ -101,7 +101,7 @@ func TestUserTextStaysText(t *testing.T) {
 		t.Error(err)
 	}
 	t.Run("in a browser", func(t *testing.T) {
-		pagetest.Check(t, f.path("report.html"), 13, results.Finding, results.Command, "different processors", "failed in 2 runs", "missed")
+		pagetest.Check(t, f.path("report.html"), 19, results.Finding, results.Command, "different processors", "failed in 2 runs", "missed")
 	})
 }
 
@@ -153,8 +153,9 @@ func TestALargeGridMakesASmallPageThatSaysSo(t *testing.T) {
 		}
 	}
 	var text strings.Builder
-	if err := newPage(compare.Summarise(runs, compare.Goal{})).Write(&text); err != nil || text.Len() > 3<<20 {
+	results := compare.Summarise(runs, compare.Goal{})
+	if err := newPages(results, newCatalogue(results))["."].Write(&text); err != nil || text.Len() > 3<<20 {
 		t.Errorf("the page has %d bytes: %v", text.Len(), err)
 	}
-	wantTexts(t, text.String(), "first 40 of 100 cases", "first 8 cases have plots", "first 12 of 15 optimizers")
+	wantTexts(t, text.String(), "first 40 of 100 cases", "first 12 of 15 optimizers")
 }

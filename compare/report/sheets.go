@@ -19,7 +19,7 @@ func caseFields(optimizer string, c compare.Case) []any {
 }
 
 func writeSheets(dir string, results *compare.Results) error {
-	sheets := map[string]func(*compare.Results) (string, iter.Seq[[]any]){"runs.csv": runRows, "history.csv": historyRows}
+	sheets := map[string]func(*compare.Results) (string, iter.Seq[[]any]){"summary.csv": summaryRows, "runs.csv": runRows, "history.csv": historyRows}
 	if len(results.Tuning) > 0 {
 		sheets["tuning.csv"] = trialRows
 	}
@@ -30,6 +30,39 @@ func writeSheets(dir string, results *compare.Results) error {
 		}
 	}
 	return nil
+}
+
+// spreadNames are the measures that a summary has a median and quartiles of, in the order of spreads.
+const spreadNames = "seconds_to_target steps_to_target passes_to_target setup_seconds loss held_out_loss epsilon_expected"
+
+func spreads(s compare.Summary) []compare.Spread {
+	return []compare.Spread{s.SecondsToTarget, s.StepsToTarget, s.PassesToTarget, s.SetupSeconds, s.Loss, s.HeldOutLoss, s.EpsilonExpected}
+}
+
+func summaryRows(results *compare.Results) (string, iter.Seq[[]any]) {
+	header := caseColumns + " objective ridge boundary per_cell repeats settings minimised target_measure target runs reached"
+	for _, name := range strings.Fields(spreadNames) {
+		header += " " + name + " " + name + "_q1 " + name + "_q3"
+	}
+	scores := map[string]any{}
+	for _, s := range results.Scores {
+		scores[s.Optimizer] = s.Score
+	}
+	return header + " against ratio ratio_at_least ratio_low ratio_high clear score", func(yield func([]any) bool) {
+		for _, s := range results.Summary {
+			row := append(caseFields(s.Optimizer, s.Case), s.Objective, s.Ridge, s.Boundary, s.PerCell, s.Repeats, s.Settings, s.Minimised, s.Target.Measure, s.Target.Value, s.Runs, s.Reached)
+			for _, spread := range spreads(s) {
+				row = append(row, spread.Median, spread.Lower, spread.Upper)
+			}
+			ratio := make([]any, 6)
+			if r := s.Ratio; r != nil {
+				ratio = []any{r.Against, r.Value, r.AtLeast, r.Low, r.High, r.Clear}
+			}
+			if !yield(append(append(row, ratio...), scores[s.Optimizer])) {
+				return
+			}
+		}
+	}
 }
 
 // runRows has a column of learned probabilities for each rule of any case, such as p_18.
@@ -49,7 +82,7 @@ func runRows(results *compare.Results) (string, iter.Seq[[]any]) {
 	for _, rule := range rules {
 		header += " p_" + rule
 	}
-	return header + " minimised", func(yield func([]any) bool) {
+	return header + " minimised build", func(yield func([]any) bool) {
 		for _, r := range results.Runs {
 			m, target := r.Machine, targets[r.Case]
 			row := append(caseFields(r.Optimizer, r.Case),
@@ -64,7 +97,7 @@ func runRows(results *compare.Results) (string, iter.Seq[[]any]) {
 					row = append(row, nil)
 				}
 			}
-			if !yield(append(row, r.Minimised())) {
+			if !yield(append(row, r.Minimised(), m.Build)) {
 				return
 			}
 		}
@@ -72,11 +105,11 @@ func runRows(results *compare.Results) (string, iter.Seq[[]any]) {
 }
 
 func historyRows(results *compare.Results) (string, iter.Seq[[]any]) {
-	return caseColumns + " seed run step seconds passes loss held_out_loss epsilon_expected minimised", func(yield func([]any) bool) {
+	return caseColumns + " seed run step seconds passes loss held_out_loss epsilon_expected minimised ridge", func(yield func([]any) bool) {
 		for _, r := range results.Runs {
-			run := slices.Grow(append(caseFields(r.Optimizer, r.Case), r.Seed, r.Key()), 7)
-			for _, m := range r.History {
-				if !yield(append(run, m.Step, m.Seconds, m.Passes, m.Loss, m.HeldOutLoss, m.EpsilonExpected, r.Minimised())) {
+			run := slices.Grow(append(caseFields(r.Optimizer, r.Case), r.Seed, r.Key()), 8)
+			for _, m := range r.Measurements() {
+				if !yield(append(run, m.Step, m.Seconds, m.Passes, m.Loss, m.HeldOutLoss, m.EpsilonExpected, r.Minimised(), r.Ridge)) {
 					return
 				}
 			}
@@ -85,10 +118,10 @@ func historyRows(results *compare.Results) (string, iter.Seq[[]any]) {
 }
 
 func trialRows(results *compare.Results) (string, iter.Seq[[]any]) {
-	return caseColumns + " rank settings chosen seeds misses cost final", func(yield func([]any) bool) {
+	return caseColumns + " rank settings chosen seeds misses cost final ridge", func(yield func([]any) bool) {
 		for _, tuned := range results.Tuning {
 			for i, t := range tuned.Trials {
-				if !yield(append(caseFields(tuned.Optimizer, tuned.Case), i+1, t.Settings, t.Settings == tuned.Chosen, len(tuned.Seeds), t.Misses, t.Cost, t.Final)) {
+				if !yield(append(caseFields(tuned.Optimizer, tuned.Case), i+1, t.Settings, t.Settings == tuned.Chosen, len(tuned.Seeds), t.Misses, t.Cost, t.Final, tuned.Ridge)) {
 					return
 				}
 			}

@@ -16,36 +16,61 @@ import (
 const tableKey = "Numbers are medians over seeds, and a miss counts as infinitely slow. " +
 	"Seconds are spent inside steps, without set-up or measuring. A pass reads the data once."
 
-// Table writes the finding, and then for each case how fast each optimizer reached the target and
-// where it ended. It is meant for a terminal of 120 columns, and leaves the warnings to the caller.
+// Table writes the finding, the ranking, and then for each case how fast each optimizer reached the
+// target and where it ended. Of many cases, it gives a line each. It is meant for a terminal of 120
+// columns, and leaves the warnings to the caller.
 func Table(w io.Writer, results *compare.Results) error {
 	var text strings.Builder
 	text.WriteString(page.Wrap("", results.Finding))
-	cases := results.Cases()
-	for i, summaries := range cases {
-		text.WriteString("\n" + page.Wrap("", heading(i, cases)))
+	c, keys := newCatalogue(results), tableKey
+	if len(results.Scores) > 0 {
+		ranking := scoreTable(results)
+		text.WriteString("\n" + page.Wrap("", ranking.Caption) + "\n" + ranking.Text("  "))
+		keys += " " + scoreKey
+	}
+	if len(c.cases) > mostOnOnePage {
+		text.WriteString("\n" + c.caseTable().Text("  "))
+		keys += " Every case's own tables are in --json, and in the report that -o writes."
+	}
+	for i := 0; i < len(c.cases) && len(c.cases) <= mostOnOnePage; i++ {
+		summaries := c.cases[i]
+		text.WriteString("\n" + page.Wrap("", c.heading(i)))
 		text.WriteString(page.Wrap("", "Target: "+summaries[0].Target.String()))
 		text.WriteString("\n" + speedTable(summaries).Text("  ") + "\n" + endTable(summaries).Text("  "))
 		if tuned := tuningTable(results, summaries[0].Case); len(tuned.Rows) > 0 {
 			text.WriteString("\n" + tuned.Text("  "))
 		}
 	}
-	if len(cases) > 0 {
-		text.WriteString("\n" + page.Wrap("", tableKey))
+	if len(c.cases) > 0 {
+		text.WriteString("\n" + page.Wrap("", keys))
 	}
 	_, err := io.WriteString(w, text.String())
 	return err
 }
 
-func heading(i int, cases [][]compare.Summary) string {
-	text := cases[i][0].String()
-	if loss := cases[i][0].Objective; !loss.Definition().Quadratic() {
-		text += fmt.Sprintf(", %s loss", loss)
+// caseTable has a line for each of the first cases, with its fastest optimizer.
+func (c catalogue) caseTable() page.Table {
+	table := page.Table{Head: []string{"case", "fastest", "seconds", "solved by"}, Class: "cases"}
+	_, labels := c.labels(mostTabled)
+	for i, label := range labels {
+		best, solvers := compare.Summary{Optimizer: "none", SecondsToTarget: compare.Spread{Median: measure.Missing()}}, 0
+		for _, s := range c.cases[i] {
+			if !s.SecondsToTarget.Median.Exists() {
+				continue
+			}
+			if solvers++; !(best.SecondsToTarget.Median <= s.SecondsToTarget.Median) {
+				best = s
+			}
+		}
+		table.Rows = append(table.Rows, []string{label, best.Optimizer, page.Number(best.SecondsToTarget.Median, 3), fmt.Sprintf("%d of %d", solvers, len(c.cases[i]))})
 	}
-	if len(cases) == 1 {
-		return "Case: " + text
-	}
-	return fmt.Sprintf("Case %d: %s", i+1, text)
+	return table
+}
+
+func (c catalogue) captionedSpeed(i int) page.Table {
+	table := speedTable(c.cases[i])
+	table.Caption = fmt.Sprintf("%s. Target: %s", c.heading(i), c.cases[i][0].Target)
+	return table
 }
 
 func speedTable(summaries []compare.Summary) page.Table {
@@ -158,14 +183,4 @@ func probabilities(s compare.Summary) string {
 		parts = append(parts, fmt.Sprintf("%s:%.3f", rule.Pattern, s.Probabilities[rule.Pattern.String()]))
 	}
 	return strings.Join(parts, " ")
-}
-
-func tuningTable(results *compare.Results, c compare.Case) page.Table {
-	table := page.Table{Head: []string{"optimizer", "trials", "tuned settings"}, Prose: true}
-	for _, tuned := range results.Tuning {
-		if tuned.Case == c {
-			table.Rows = append(table.Rows, []string{tuned.Optimizer, fmt.Sprint(len(tuned.Trials)), tuned.Chosen})
-		}
-	}
-	return table
 }

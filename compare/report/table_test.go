@@ -64,7 +64,7 @@ func wantTexts(t *testing.T, text string, wanted ...string) {
 func TestTable(t *testing.T) {
 	text := tableOf(t, contest(5))
 	wantTexts(t, text, `
-Case: rules 18:0.7,51:0.3, L = 20, N = 20000, D = 8, identity start
+Case: rules 18:0.7,51:0.3, L = 20, N = 20000, D = 8, identity start, exact frequencies
 Target: epsilon_expected <= 0.05
 
   optimizer     reached  seconds (quartiles)  steps  passes  time / fastest (95% interval)
@@ -115,7 +115,7 @@ func TestCurvesCountEndedRunsAndMisses(t *testing.T) {
 		}
 		return flat
 	}
-	errors := curve(group, seconds, compare.Target{})
+	errors := curve(group, seconds, measured(""))
 	if got := values(errors); !slices.Equal(got, []float64{0, 0.5, 1, 0.1, 2, 0.3, 4, 0.03}) || !math.IsInf(errors[2].High, 1) {
 		t.Errorf("the median error by time is %v", errors)
 	}

@@ -32,10 +32,11 @@ const (
 type job struct {
 	Format   int    `json:"format"`
 	User     int    `json:"user"`
-	Clusters string `json:"clusters,omitempty"` // SLURM_CLUSTERS at submission
+	Clusters string `json:"clusters,omitempty"` // those that it was submitted to, if any were named
 
-	path string // absolute
-	id   string // Slurm's, once sbatch or squeue has told it
+	path   string // absolute
+	reason string // why a task is pending, as squeue last said
+	id     string // Slurm's, once sbatch or squeue has told it
 }
 
 type taskFile struct {
@@ -63,7 +64,7 @@ func folderOf(file string) string { return filepath.Join(file, "..", "..", "..",
 
 func newJob(root string) *job {
 	name := jobPrefix + time.Now().UTC().Format("20060102-150405-") + strings.ToLower(rand.Text()[:8])
-	return &job{Format: format, User: os.Getuid(), Clusters: os.Getenv("SLURM_CLUSTERS"), path: filepath.Join(root, name)}
+	return &job{Format: format, User: os.Getuid(), Clusters: chosenClusters(), path: filepath.Join(root, name)}
 }
 
 // write stores the job, with one array task for each list of runs.

@@ -16,8 +16,13 @@ import (
 // completing is the state of a task that has ended or is about to be requeued, until its node has cleaned up.
 const completing = "COMPLETING"
 
+const pending = "PENDING"
+
 // entry begins each task in squeue's listing, since a path may hold a line break.
 const entry = "<task>"
+
+// why begins the reason at the end of an entry.
+const why = "<why>"
 
 // pause is the shortest time between two calls of squeue.
 var pause = time.Second
@@ -32,7 +37,15 @@ func command(ctx context.Context, program string, arguments ...string) *exec.Cmd
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(variable string) bool {
 		return slices.ContainsFunc(hidden, func(prefix string) bool { return strings.HasPrefix(variable, prefix) })
 	})
+	if clusters := chosenClusters(); clusters != "" {
+		cmd.Env = append(cmd.Env, "SLURM_CLUSTERS="+clusters) // so that sinfo and scontrol ask where sbatch submits
+	}
 	return cmd
+}
+
+// chosenClusters names the clusters that sbatch submits to, if the user's environment does.
+func chosenClusters() string {
+	return cmp.Or(os.Getenv("SBATCH_CLUSTERS"), os.Getenv("SLURM_CLUSTERS"))
 }
 
 // output runs a command. Its error is what the command said, on one line.
@@ -62,7 +75,7 @@ func queued(ctx context.Context, jobs []*job) (map[slot]string, error) {
 	}
 	states := map[slot]string{}
 	for o, jobs := range owned {
-		cmd := command(ctx, "squeue", "--noheader", "--all", "--array", "--user="+strconv.Itoa(o.user), "--format="+entry+"%F %K %T %Z")
+		cmd := command(ctx, "squeue", "--noheader", "--all", "--array", "--user="+strconv.Itoa(o.user), "--format="+entry+"%F %K %T %Z"+why+"%r")
 		cmd.Env = slices.DeleteFunc(cmd.Env, func(variable string) bool { return strings.HasPrefix(variable, "SLURM_CLUSTERS=") })
 		if o.clusters != "" {
 			cmd.Args = append(cmd.Args, "--clusters="+o.clusters)
@@ -79,6 +92,9 @@ func queued(ctx context.Context, jobs []*job) (map[slot]string, error) {
 			which := slices.IndexFunc(jobs, func(j *job) bool { return strings.Contains(fields[3], j.name()) })
 			if index, err := strconv.Atoi(fields[1]); err == nil && which >= 0 {
 				jobs[which].id, states[slot{jobs[which], index}] = fields[0], fields[2]
+				if at := strings.LastIndex(fields[3], why); at >= 0 && fields[2] == pending {
+					jobs[which].reason, _, _ = strings.Cut(fields[3][at+len(why):], "\n")
+				}
 			}
 		}
 	}

@@ -126,3 +126,33 @@ func TestUnreadableTaskFiles(t *testing.T) {
 		wantError(t, Work(t.Context(), path, io.Discard), path, want)
 	}
 }
+
+func TestAJobIsFollowedAndCancelledOnItsOwnCluster(t *testing.T) {
+	for _, chosen := range []string{"far", "near,far", ""} {
+		f, tasks := newFake(t), tinyTasks(1, 4)
+		t.Setenv("SBATCH_CLUSTERS", chosen)
+		f.set("sbatch", acceptJob+"echo '7;far'")
+		f.set("squeue", `case "$*" in *--clusters=far) echo "CLUSTER: far"; /bin/cat "$PATH/queue"; esac`)
+		testkit.Must(f.execute(Cluster{}, tasks))
+
+		t.Setenv("SBATCH_CLUSTERS", "")
+		ctx, cancel := context.WithCancel(t.Context())
+		err := Cluster{Worker: []string{"worker"}, Note: func(string) { cancel() }}.Execute(ctx, f.folder, tasks, func(int) {})
+		if wantError(t, err, "'scancel --clusters=far 7'"); len(f.submissions()) != 1 {
+			t.Errorf("sbatch was called with %q", f.submissions())
+		}
+	}
+}
+
+func TestSlurmsReasonForWaitingIsShownOnce(t *testing.T) {
+	f, j := newFake(t), &job{path: "/results/slurm/pca-ad-1"}
+	f.set("squeue", `echo "<task>7 0 PENDING /results/slurm/pca-ad-1<why>ReqNodeNotAvail, Reserved for maintenance"`)
+	ctx, cancel := context.WithCancel(t.Context())
+	var notes []string
+	s := call{folder: f.folder, root: t.TempDir()}
+	s.Note = func(text string) { notes = append(notes, text); time.AfterFunc(time.Second, cancel) }
+	_ = s.wait(ctx, []*share{{slot{j, 0}, tinyTasks(1, 4)}}, 2, func(int) {})
+	if len(notes) != 1 || !strings.HasSuffix(notes[0], "job 7 is waiting, and Slurm's reason is: ReqNodeNotAvail, Reserved for maintenance") {
+		t.Errorf("notes %q", notes)
+	}
+}

@@ -17,7 +17,7 @@ import (
 )
 
 // jobID finds "id" or "id;cluster" among whatever else a site's sbatch prints.
-var jobID = regexp.MustCompile(`(?m)^\d+(;|$)`)
+var jobID = regexp.MustCompile(`(?m)^(\d+)(?:;(\S*))?$`)
 
 var errNoLocks = errors.New("the file system has no locks")
 
@@ -97,7 +97,14 @@ func (s call) submit(ctx context.Context, tasks []compare.Task, lock *os.File) (
 	sbatch := command(ctx, "sbatch", s.arguments(j, len(packed), resources)...)
 	sbatch.ExtraFiles = []*os.File{lock} // if this process is killed, the lock lasts until sbatch ends
 	answer, err := output(sbatch)
-	if j.id = strings.TrimRight(jobID.FindString(answer), ";"); j.id == "" {
+	if match := jobID.FindStringSubmatch(answer); match != nil {
+		if j.id = match[1]; match[2] != "" && match[2] != j.Clusters {
+			j.Clusters = match[2]
+			if err := writeJSON(j.record(), j); err != nil {
+				s.notef("job %s is on the cluster %s, which a later command will not know: %v", j.id, j.Clusters, err)
+			}
+		}
+	} else {
 		// sbatch can time out after the job is queued, so only squeue can tell that it is not.
 		states, unknown := queued(ctx, []*job{j})
 		if len(states) == 0 {

@@ -32,6 +32,7 @@ func (s call) wait(ctx context.Context, shares []*share, total int, progress fun
 	began := time.Now()
 	nextAsk, failing := began.Add(queueInterval(0)), false
 	var gone time.Time // since when no awaited task has been in the queue
+	told := map[string]bool{}
 	for shown := 0; ; {
 		shares = s.advance(shares, !gone.IsZero())
 		left := awaited(shares)
@@ -50,6 +51,7 @@ func (s call) wait(ctx context.Context, shares []*share, total int, progress fun
 				s.notef("%v; still waiting for the results", err)
 			}
 			nextAsk, failing = time.Now().Add(queueInterval(time.Since(began))), err != nil
+			s.explainWaiting(shares, states, told)
 			if err == nil && !slices.ContainsFunc(shares, func(sh *share) bool { return states[sh.slot] != "" }) {
 				if gone = time.Now(); s.lag > 0 {
 					s.notef("%s left the queue: allowing %.0f s for late files", jobNames(shares), s.lag.Seconds())
@@ -58,10 +60,39 @@ func (s call) wait(ctx context.Context, shares []*share, total int, progress fun
 			}
 		}
 		if err := sleep(ctx, fileInterval(time.Since(began))); err != nil {
-			return stopped{err, fmt.Sprintf("left %s running: the same command collects the results, and 'scancel %s' cancels the rest",
-				jobNames(shares), strings.Join(jobIDs(shares), " "))}
+			return stopped{err, fmt.Sprintf("left %s running: the same command collects the results, and '%s' cancels the rest",
+				jobNames(shares), cancelCommand(jobsOf(shares)))}
 		}
 	}
+}
+
+// explainWaiting passes on each of Slurm's reasons once, while none of the awaited tasks is running.
+func (s call) explainWaiting(shares []*share, states map[slot]string, told map[string]bool) {
+	if slices.ContainsFunc(shares, func(sh *share) bool { return states[sh.slot] != "" && states[sh.slot] != pending }) {
+		return
+	}
+	for _, j := range jobsOf(shares) {
+		if text := fmt.Sprintf("job %s is waiting, and Slurm's reason is: %s", j.id, j.reason); j.reason != "" && j.reason != "None" && !told[text] {
+			told[text] = true
+			s.notef("%s", text)
+		}
+	}
+}
+
+// cancelCommand cancels each job on its own cluster.
+func cancelCommand(jobs []*job) string {
+	var commands []string
+	for i, j := range jobs {
+		switch {
+		case i > 0 && j.Clusters == jobs[i-1].Clusters:
+			commands[len(commands)-1] += " " + j.id
+		case j.Clusters == "":
+			commands = append(commands, "scancel "+j.id)
+		default:
+			commands = append(commands, "scancel --clusters="+j.Clusters+" "+j.id)
+		}
+	}
+	return strings.Join(commands, "; ")
 }
 
 // advance drops the runs that have arrived, and the shares that have none left. Since a task makes

@@ -2,6 +2,10 @@
 package machine
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
+	"io"
+	"os"
 	"runtime"
 	"runtime/debug"
 	"strings"
@@ -36,6 +40,25 @@ var version = sync.OnceValue(func() string {
 		return "devel (built with -buildvcs=false, by go run, or outside git, so the commit is unknown)"
 	}
 	return version
+})
+
+// Build is a digest of the running program's file, or "unknown".
+func Build() string { return build() }
+
+var build = sync.OnceValue(func() string {
+	file, err := os.Open("/proc/self/exe") // which stays good after the program is rebuilt
+	if path, pathErr := os.Executable(); err != nil && pathErr == nil {
+		file, err = os.Open(path)
+	}
+	if err != nil {
+		return "unknown"
+	}
+	defer func() { _ = file.Close() }()
+	digest := sha256.New()
+	if _, err := io.Copy(digest, file); err != nil {
+		return "unknown"
+	}
+	return hex.EncodeToString(digest.Sum(nil)[:6])
 })
 
 // Processor is the processor's name.

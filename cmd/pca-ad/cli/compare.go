@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pca-ad/pca-ad/compare"
-	"github.com/pca-ad/pca-ad/compare/report"
 	"github.com/pca-ad/pca-ad/graph"
 	"github.com/pca-ad/pca-ad/internal/display/words"
 	"github.com/pca-ad/pca-ad/optimizers"
@@ -26,6 +25,8 @@ type compareFlags struct {
 	loss   lossFlags
 	budget budgetFlags
 	runner runnerFlags
+	show   showFlags
+	suite  string
 	target float64
 	tune   bool
 	trials int
@@ -37,8 +38,8 @@ func (a *app) compareCommand() *cobra.Command {
 		Use:   "compare",
 		Short: "Train several optimizers on the same problems, and report them side by side",
 		Long: "Train several optimizers on the same problems, and report them side by side.\n" +
-			"--optimizer, --start and --rules may be repeated, and --length, --samples and --bond take lists. Every combination runs.",
-		Example: "  pca-ad compare\n  pca-ad compare --optimizer sweep --optimizer adam:lr=0.02 --length 10,14 --seeds 5 -o results",
+			"--optimizer, --start and --rules may be repeated, and --length, --samples, --bond, --alpha and --ridge take lists. Every combination runs.",
+		Example: "  pca-ad compare\n  pca-ad compare --suite quick -o results\n  pca-ad compare --optimizer sweep --optimizer adam:lr=0.02 --length 10,14 --seeds 5 -o results",
 		Args:    noArguments,
 		RunE:    func(command *cobra.Command, _ []string) error { return a.compare(command, &f) },
 	}
@@ -52,12 +53,15 @@ func (a *app) compareCommand() *cobra.Command {
 	flags.IntVar(&f.grid.Seeds, "seeds", 3, "runs per combination, from --seed upwards")
 	flags.IntVar(&f.grid.Probe.Tests, "tests", 2000, "fresh inputs behind epsilon_expected")
 	flags.Float64Var(&f.target, "target", compare.DefaultTarget, "the epsilon_expected to reach; a run goes on past it")
+	flags.StringVar(&f.suite, "suite", "", "quick or standard: fixed cases, seeds, budgets and target, for a score that others can repeat")
+	flags.BoolVar(&f.grid.KeepModels, "keep-models", false, "save each run's final model in the folder, as models/KEY.npz")
 	flags.BoolVar(&f.tune, "tune", false, "search each optimizer's settings first, on other seeds")
 	flags.IntVar(&f.trials, "trials", 12, "settings that --tune tries for each optimizer")
 	f.recipe.addVariants(command)
 	f.recipe.addRepeats(command)
 	f.data.add(command)
-	f.loss.add(command)
+	f.loss.addLists(command)
+	f.show.add(command)
 	f.budget.add(command, "each run's steps; alone, it lifts the time limit, and the results repeat exactly",
 		"each run's seconds (default 3)", "the loss to reach instead of --target: on held-out inputs, if there are any")
 	f.runner.add(command, 1)
@@ -65,35 +69,68 @@ func (a *app) compareCommand() *cobra.Command {
 	return command
 }
 
-func (a *app) compare(command *cobra.Command, f *compareFlags) error {
+func (a *app) compare(command *cobra.Command, f *compareFlags) (err error) {
 	goal, err := f.check(command)
 	if err != nil {
 		return err
 	}
-	if err := a.completeGrid(command, f, goal); err != nil {
+	grids, overridden, err := a.grids(command, f, goal)
+	if err != nil {
 		return err
 	}
 	runner, done, err := a.runner(&f.runner)
 	if err != nil {
 		return err
 	}
+	runner.Shelf = f.show.shelf()
+	defer func() { err = cmp.Or(err, runner.Shelf.Close()) }()
 	ctx, stop := interruptible(command.Context())
 	defer stop()
-	results, err := runner.Compare(ctx, f.grid, goal, f.trials)
-	err = done(err)
-	if results == nil {
+	results, err := runner.CompareAll(ctx, grids, goal, f.trials)
+	if err = done(err); results == nil {
 		return err
 	}
-	results.Command = a.commandLine()
-	var written, printed error
-	if f.runner.output != "" {
-		written = report.Write(f.runner.output, results)
+	if overridden {
+		results.Suite = nil
 	}
-	for i := range results.Runs {
-		results.Runs[i].History = nil
+	if results.Others > 0 {
+		a.note("%s also holds %s that this report leaves out: 'pca-ad report %s' shows them all", f.runner.output, words.Counted(results.Others, "run"), shellWord(f.runner.output))
 	}
-	a.warn(results.Warnings...)
-	return cmp.Or(a.result(results, func() { printed = report.Table(a.stdout, results) }), printed, written, err)
+	return cmp.Or(a.show(results, f.runner.output, f.show), err)
+}
+
+// grids returns the flags' grid, or a suite's, checked. Overridden says that a flag has changed the suite.
+func (a *app) grids(command *cobra.Command, f *compareFlags, goal compare.Goal) (grids []compare.Grid, overridden bool, err error) {
+	if err := a.completeGrid(command, f); err != nil {
+		return nil, false, err
+	}
+	grids, inSuite, flag := []compare.Grid{f.grid}, command.Flags().Changed("suite"), ""
+	if inSuite {
+		if grids, flag, err = suiteGrids(command, f.suite, f.grid, goal); err != nil {
+			return nil, false, err
+		}
+	}
+	tasks, err := compare.Tasks(grids...)
+	if err := cmp.Or(err, goal.Check(tasks)); err != nil {
+		return nil, false, usage(err)
+	}
+	if flag != "" {
+		a.note("--%s changes the suite, so these scores cannot be set beside those of others", flag)
+	} else if !inSuite {
+		a.noteSizes(f.grid)
+	}
+	return grids, flag != "", nil
+}
+
+func (a *app) noteSizes(g compare.Grid) {
+	for _, length := range g.Lengths {
+		for _, samples := range g.Samples {
+			a.noteAllInputs(length, samples)
+			for _, penalty := range g.Penalties {
+				_, _ = a.ridge(g.Loss, penalty, length, int(min(float64(samples), math.Ldexp(1, length)))) // for its note
+			}
+		}
+	}
 }
 
 // check finds wrong calls that need no file to be read.
@@ -102,6 +139,12 @@ func (f *compareFlags) check(command *cobra.Command) (goal compare.Goal, err err
 		inRange("seeds", f.grid.Seeds, 1, compare.MaxTasks), inRange("tests", f.grid.Probe.Tests, 1, maxTests), inRange("trials", f.trials, 1, 10000))
 	if !f.tune {
 		f.trials, err = 0, cmp.Or(err, refuse(command, "sets the size of a search: give --tune too", "trials"))
+	}
+	if f.runner.output == "" {
+		err = cmp.Or(err, refuse(command, "saves into a folder: give -o too", "keep-models"))
+	}
+	if command.Flags().Changed("suite") {
+		err = cmp.Or(err, refuse(command, "cannot replace a suite's cases, which are generated", "data"))
 	}
 	if f.data.given() {
 		err = cmp.Or(err, refuse(command, "needs generated data: with --data the truth is unknown, and the target is a held-out loss",
@@ -116,10 +159,10 @@ func (f *compareFlags) check(command *cobra.Command) (goal compare.Goal, err err
 	return goal, err
 }
 
-// completeGrid fills in what the flags do not hold directly, and checks the whole.
-func (a *app) completeGrid(command *cobra.Command, f *compareFlags, goal compare.Goal) (err error) {
+// completeGrid fills in what the flags do not hold directly.
+func (a *app) completeGrid(command *cobra.Command, f *compareFlags) (err error) {
 	g, given := &f.grid, command.Flags().Changed
-	if g.Loss, g.Penalty, err = f.loss.parse(command); err != nil {
+	if g.Loss, g.Penalties, err = f.loss.parseLists(command); err != nil {
 		return err
 	}
 	limits, err := f.budget.parse(command)
@@ -160,16 +203,6 @@ func (a *app) completeGrid(command *cobra.Command, f *compareFlags, goal compare
 		}
 		g.DataName, g.Lengths, g.Samples = strings.Join(f.data.paths, " + "), []int{g.Data.Length()}, []int{g.Data.Samples()}
 	}
-	tasks, err := g.Tasks()
-	if err := cmp.Or(err, goal.Check(tasks)); err != nil {
-		return usage(err)
-	}
-	for _, length := range g.Lengths {
-		for _, samples := range g.Samples {
-			a.noteAllInputs(length, samples)
-			_, _ = a.ridge(g.Loss, g.Penalty, length, int(min(float64(samples), math.Ldexp(1, length)))) // for its note
-		}
-	}
 	return nil
 }
 
@@ -191,10 +224,14 @@ var shellSafe = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
 func (a *app) commandLine() string {
 	line := []string{"pca-ad"}
 	for _, word := range a.args {
-		if !shellSafe.MatchString(word) {
-			word = words.ShellQuoted(word)
-		}
-		line = append(line, word)
+		line = append(line, shellWord(word))
 	}
 	return strings.Join(line, " ")
+}
+
+func shellWord(word string) string {
+	if shellSafe.MatchString(word) {
+		return word
+	}
+	return words.ShellQuoted(word)
 }

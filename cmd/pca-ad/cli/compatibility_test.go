@@ -37,6 +37,17 @@ func TestFormat1StillOpens(t *testing.T) {
 			testkit.Near(t, file, object(t, train+" --steps 8 --checkpoint "+file)["loss"].(float64), object(t, train+" --steps 8")["loss"].(float64), 1e-9)
 		}
 	})
+	t.Run("report", func(t *testing.T) {
+		if runs := object(t, "report results -o report")["runs"].([]any); len(runs) != 2 {
+			t.Errorf("the folder has %d runs", len(runs))
+		}
+		// A search by the first release, with a target of 0.3: its trials carry no mark.
+		fields := object(t, "report tuned -o report")
+		rows, tuning := fields["summary"].([]any), fields["tuning"].([]any)
+		if row := rows[0].(map[string]any); len(rows) != 1 || row["runs"] != 1.0 || row["target"].(map[string]any)["value"] != 0.3 || len(tuning) != 1 {
+			t.Errorf("summary %v, tuning %v", rows, tuning)
+		}
+	})
 	t.Run("result folder", func(t *testing.T) {
 		runs := object(t, "compare --rules 30 --length 4 --bond 3 --steps 2 --seeds 1 -o results --optimizer sweep --optimizer "+adam)["runs"].([]any)
 		for _, run := range runs {
@@ -44,5 +55,6 @@ func TestFormat1StillOpens(t *testing.T) {
 				t.Errorf("of %d runs, one was made again on %v", len(runs), host)
 			}
 		}
+		says(t, 0, "compare --rules 30 --length 4 --bond 3 --steps 2 --seeds 1 -o results --optimizer sweep", "different builds", "--fresh")
 	})
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -52,7 +53,7 @@ func (a *app) listOptimizers(loss graph.Loss) error {
 					a.printf("  %-18s --tune tries %s\n", "", strings.Join(option.Search, ", "))
 				}
 				if option.Grown != "" && !loss.Definition().Positive {
-					a.printf("  %-18s %s from a fitted start\n", "", option.Grown)
+					a.printf("  %-18s %s from a fitted start, and --tune then tries %s\n", "", option.Grown, cmp.Or(strings.Join(option.FittedSearch(), ", "), "no other"))
 				}
 			}
 			a.printf("\n")

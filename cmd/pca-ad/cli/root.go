@@ -116,6 +116,7 @@ func (a *app) root() *cobra.Command {
 	root.PersistentFlags().IntVar(&a.threads, "threads", 0, "threads to use; the numbers do not depend on it (default: all cores)")
 	root.AddCommand(
 		a.compareCommand(),
+		a.reportCommand(),
 		a.trainCommand(),
 		a.evaluateCommand(),
 		a.sampleCommand(),

@@ -17,7 +17,7 @@ type runnerFlags struct {
 	command      *cobra.Command
 	output       string
 	jobs         int
-	slurm        bool
+	fresh, slurm bool
 	slurmOptions []string
 	slurmTasks   int
 }
@@ -26,6 +26,7 @@ func (f *runnerFlags) add(command *cobra.Command, jobs int) {
 	f.command = command
 	flags := command.Flags()
 	flags.StringVarP(&f.output, "output", "o", "", "a `folder` that keeps everything; the same command again runs only what is missing")
+	flags.BoolVar(&f.fresh, "fresh", false, "make every run again; those in the folder move to its replaced/")
 	flags.IntVar(&f.jobs, "jobs", jobs, "runs at a time; more than one disturbs their timings; with --slurm there is no limit unless it is given")
 	flags.BoolVar(&f.slurm, "slurm", false, "make the runs as a Slurm job array, on one core each unless --threads is given; the nodes must share -o")
 	flags.StringArrayVar(&f.slurmOptions, "slurm-option", nil, "an `option` for sbatch, as in --slurm-option=--time=30; may be repeated")
@@ -37,14 +38,14 @@ func (a *app) runner(f *runnerFlags) (runner compare.Runner, done func(error) er
 	if err := inRange("jobs", f.jobs, 1, math.MaxInt); err != nil {
 		return runner, nil, err
 	}
-	if f.output == "-" {
-		return runner, nil, usagef("-o names a folder here, so it cannot be standard output: use --json for that")
+	if err := checkFolder(f.output); err != nil {
+		return runner, nil, err
 	}
 	cluster, err := a.cluster(f)
 	if err != nil {
 		return runner, nil, err
 	}
-	if runner.Jobs = f.jobs; f.output != "" {
+	if runner.Jobs, runner.Fresh = f.jobs, f.fresh; f.output != "" {
 		if runner.Folder, err = compare.OpenFolder(f.output); err != nil {
 			return runner, nil, err
 		}
@@ -73,6 +74,13 @@ func (a *app) runner(f *runnerFlags) (runner compare.Runner, done func(error) er
 		}
 		return err
 	}, nil
+}
+
+func checkFolder(output string) error {
+	if output == "-" {
+		return usagef("-o names a folder here, so it cannot be standard output: use --json for that")
+	}
+	return nil
 }
 
 // cluster checks the flags that concern Slurm.

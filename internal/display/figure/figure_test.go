@@ -18,7 +18,7 @@ import (
 func ExampleOptimizers() {
 	styles := Optimizers([]string{"adam:lr=0.1", "sweep", "adam"})
 	fmt.Printf("%06X %06X %06X\n", styles["sweep"], styles["adam"], styles["adam:lr=0.1"])
-	// Output: {0072B2 000000} {D55E00 000000} {D55E00 000001}
+	// Output: {0072B2 000000} {D55E00 000001} {D55E00 000002}
 }
 
 func TestAnOptimizerKeepsItsColourWhateverElseRuns(t *testing.T) {

@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/plot"
@@ -101,6 +102,22 @@ func (m marks) ranges(series Series) {
 	}
 }
 
+// waypoints are a few places along a line for its marker. They tell lines apart in grey where
+// there are more than dashes can, and are staggered by the pattern.
+func (m marks) waypoints(line []vg.Point, style Style) (points []vg.Point) {
+	const spacing = 60
+	next := vg.Length(6 + style.Pattern*23%spacing)
+	for i := 1; i < len(line) && len(m.Series) >= len(dashes); i++ {
+		along := line[i].Sub(line[i-1])
+		length := vg.Length(math.Hypot(float64(along.X), float64(along.Y)))
+		for ; next < length && len(points) < 20; next += spacing {
+			points = append(points, line[i-1].Add(along.Scale(next/length)))
+		}
+		next -= length
+	}
+	return points
+}
+
 func (m marks) values(series Series) {
 	for _, stretch := range m.stretches(series) {
 		var line []vg.Point
@@ -111,7 +128,7 @@ func (m marks) values(series Series) {
 			m.c.StrokeLines(series.Style.line(seriesWidth), m.c.ClipLinesY(line)...)
 		}
 		if series.Shape == Line || series.Shape == Stairs {
-			line = line[len(line)-1:]
+			line = append(m.waypoints(line, series.Style), line[len(line)-1])
 		}
 		for _, point := range line {
 			m.c.DrawGlyph(series.Style.marker(), point)

@@ -1,5 +1,5 @@
 // Package page lays out tables and figures as one HTML file that needs no script and no network,
-// and tables as text for a terminal.
+// and tables as text for a terminal, LaTeX or Markdown.
 package page
 
 import (
@@ -19,6 +19,7 @@ var layout string
 // Page is a document. Every string in it is plain text.
 type Page struct {
 	Title    string
+	Up       string // the address of the page that this is a part of, if any
 	Lead     string // the outcome in a sentence
 	Warnings []string
 	Sections []Section
@@ -35,6 +36,8 @@ type Section struct {
 	Tables  []Table
 	Notes   []string
 	Figures []figure.Figure
+	// Beside sets the figures next to the rest, where there is room.
+	Beside bool
 }
 
 // Write writes the page as HTML.

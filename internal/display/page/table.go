@@ -1,12 +1,11 @@
 package page
 
 import (
-	"math"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/pca-ad/pca-ad/internal/display/figure"
+	"github.com/pca-ad/pca-ad/internal/display/words"
 	"github.com/pca-ad/pca-ad/pca/measure"
 )
 
@@ -17,6 +16,10 @@ type Table struct {
 	Rows    [][]string
 	// Prose says that the last column holds sentences, which need the width of a phone.
 	Prose bool
+	// Class names a layout of the page's style sheet.
+	Class string
+	// Links, if there are any, has an address for the first cell of each row.
+	Links []string
 }
 
 // Text aligns the columns for a terminal, without the caption.
@@ -52,14 +55,5 @@ func Wrap(indent, paragraph string) string {
 	return text + indent + strings.TrimSpace(line) + "\n"
 }
 
-// Number rounds to some significant digits, but keeps those before the point. Missing is "-".
-func Number(value measure.Value, digits int) string {
-	size := math.Abs(float64(value))
-	switch {
-	case !value.Exists():
-		return "-"
-	case size >= math.Pow10(digits)-0.5 && size < 1e7:
-		return strconv.FormatFloat(float64(value), 'f', 0, 64)
-	}
-	return strconv.FormatFloat(float64(value), 'g', digits, 64)
-}
+// Number is words.Number for a measurement.
+func Number(value measure.Value, digits int) string { return words.Number(float64(value), digits) }

@@ -1,8 +1,10 @@
-// Package words writes counts for messages and arguments for shells.
+// Package words writes counts and numbers for messages and arguments for shells.
 package words
 
 import (
 	"fmt"
+	"math"
+	"strconv"
 	"strings"
 )
 
@@ -12,6 +14,17 @@ func Counted(count int, noun string) string {
 		noun += "s"
 	}
 	return fmt.Sprintf("%d %s", count, noun)
+}
+
+// Number rounds to some significant digits, but keeps those before the point. One that is not finite is "-".
+func Number(value float64, digits int) string {
+	switch size := math.Abs(value); {
+	case value-value != 0:
+		return "-"
+	case size >= math.Pow10(digits)-0.5 && size < 1e7:
+		return strconv.FormatFloat(value, 'f', 0, 64)
+	}
+	return strconv.FormatFloat(value, 'g', digits, 64)
 }
 
 // ShellQuoted is one word that a POSIX shell reads as the text, whatever it holds.
