@@ -33,8 +33,7 @@ type Local struct {
 	// The two-site sweep has the system of two neighbours together. The first is the major digit of x and y.
 	sites, left, right int
 	// sums stacks A by x, packed, and B by the pairs' labels.
-	sums   network.Rows
-	packed []int // transfer.Index for the right bond
+	sums network.Rows
 
 	systems [4]kernel.System // by x
 	target  []float64
@@ -47,10 +46,7 @@ func (p *Local) reset(sites, left, right int) {
 	p.sites, p.left, p.right, p.penalty = sites, left, right, p.ridge*p.samples
 	p.sums[network.Inputs].Resize(transfer.Packed(left)<<sites, transfer.Packed(right))
 	p.sums[network.Pairs].Resize(left<<(2*sites), right)
-	p.weighted.Rows, p.packed = 0, p.packed[:0]
-	for i := range right * right {
-		p.packed = append(p.packed, transfer.Index(i/right, i%right))
-	}
+	p.weighted.Rows = 0
 }
 
 // weighPenalty moves the penalty into A, for sites on either side that have these Gram matrices.
@@ -132,18 +128,22 @@ func (p *Local) build(x int) (matrix, sides kernel.Matrix) {
 	matrix, sides = p.systems[x].Reset(p.left * p.right)
 	sums := p.sums[network.Inputs].Part(x, values)
 	for a := range p.left {
+		for c := a; c < p.left; c++ {
+			// A packed row holds the lower triangle of this symmetric block, line after line.
+			from, block := sums.Row(transfer.Index(a, c)), matrix.Data[a*p.right*matrix.Stride+c*p.right:]
+			for b := range p.right {
+				line := block[b*matrix.Stride:][:b+1]
+				for d, entry := range from[:b+1] {
+					line[d], block[d*matrix.Stride+b] = entry, entry
+				}
+				from = from[b+1:]
+			}
+		}
 		for b := range p.right {
 			i := a*p.right + b
-			row, columns := matrix.Row(i), p.packed[b*p.right:][:p.right]
-			for c := a; c < p.left; c++ {
-				from, to := sums.Row(transfer.Index(a, c)), row[c*p.right:][:len(columns)]
-				for d, column := range columns {
-					to[d] = from[column]
-				}
-			}
-			row[i] += p.penalty / float64(values)
+			matrix.Data[i*matrix.Stride+i] += p.penalty / float64(values)
 			for y := range values {
-				sides.Row(i)[y] = p.sums[network.Pairs].Row(label(y, x)*p.left + a)[b]
+				sides.Data[i*sides.Stride+y] = p.sums[network.Pairs].Row(label(y, x)*p.left + a)[b]
 			}
 		}
 	}

@@ -18,7 +18,7 @@ var (
 // mixtures is how many are tried at each length. A method must learn most.
 const mixtures = 5
 
-func printLengths(seed uint64) error {
+func printLengths(mixture func(int) string) error {
 	fmt.Printf("| optimizer | %s |\n|---|---|---|---|\n", strings.Join(starts, " | "))
 	for _, method := range methods {
 		spec, err := optimizers.ParseSpec(method)
@@ -29,7 +29,7 @@ func printLengths(seed uint64) error {
 		for _, name := range starts {
 			cell := ""
 			if _, unsuited := start.Find(name, spec.Loss("")); unsuited == nil {
-				if cell, err = longest(method, name, seed); err != nil {
+				if cell, err = longest(method, name, mixture); err != nil {
 					return err
 				}
 			}
@@ -41,12 +41,12 @@ func printLengths(seed uint64) error {
 }
 
 // longest climbs the ladder until the method misses most of the mixtures, with a second for every 20 cells.
-func longest(method, from string, seed uint64) (string, error) {
+func longest(method, from string, mixture func(int) string) (string, error) {
 	learned := "none"
 	for _, length := range ladder {
 		hits, misses := 0, 0
 		for i := 0; 2*max(hits, misses) < mixtures; i++ {
-			runs, err := trial{rules: mixture(seed, i), start: from, length: length, samples: 5000, seed: uint64(i + 1), seconds: float64(length) / 20}.run(method)
+			runs, err := trial{rules: mixture(i), start: from, length: length, samples: 5000, seed: uint64(i + 1), seconds: float64(length) / 20}.run(method)
 			if err != nil {
 				return "", err
 			}

@@ -5,6 +5,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"flag"
@@ -19,26 +20,28 @@ import (
 
 func main() {
 	seed := flag.Uint64("seed", 1, "draws the mixtures")
+	rules := flag.String("rules", "", "one mixture in place of random ones, with a seed for each")
 	count := flag.Int("mixtures", 30, "mixtures for order")
 	flag.Parse()
 	log.SetFlags(0)
 	runtime.GOMAXPROCS(1)
+	mixture := func(i int) string { return cmp.Or(*rules, randomMixture(*seed, i)) }
 	var err error
 	switch flag.Arg(0) {
 	case "order":
-		err = printOrder(*seed, *count)
+		err = printOrder(mixture, *count)
 	case "lengths":
-		err = printLengths(*seed)
+		err = printLengths(mixture)
 	default:
-		err = errors.New("usage: findings [-seed N] [-mixtures N] order|lengths")
+		err = errors.New("usage: findings [-seed N] [-rules MIXTURE] [-mixtures N] order|lengths")
 	}
 	if err != nil {
 		log.Fatal(err)
 	}
 }
 
-// mixture is the i-th pair of rules of a seed, any two of the 256, at 0.7 and 0.3.
-func mixture(seed uint64, i int) string {
+// randomMixture is the i-th pair of rules of a seed, any two of the 256, at 0.7 and 0.3.
+func randomMixture(seed uint64, i int) string {
 	rules := random.New(seed, fmt.Sprint("mixture ", i)).Perm(256)
 	return fmt.Sprintf("%d:0.7,%d:0.3", rules[0], rules[1])
 }

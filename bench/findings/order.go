@@ -16,12 +16,12 @@ var entrants = [][2]string{
 }
 
 // printOrder races the entrants at the paper's size, on mixtures that the sweep solves.
-func printOrder(seed uint64, count int) error {
+func printOrder(mixture func(int) string, count int) error {
 	for _, entry := range entrants {
 		specs, drawn := strings.Fields(entry[1]), 0
 		byOptimizer := make([][]compare.Run, 1+len(specs))
 		for ; len(byOptimizer[0]) < count; drawn++ {
-			t := trial{rules: mixture(seed, drawn), start: entry[0], length: 20, samples: 20000, seed: uint64(drawn + 1), seconds: 2}
+			t := trial{rules: mixture(drawn), start: entry[0], length: 20, samples: 20000, seed: uint64(drawn + 1), seconds: 2}
 			first, err := t.run("sweep")
 			if err != nil {
 				return err

@@ -59,7 +59,7 @@ func TestFilesHoldTheNumbers(t *testing.T) {
 	results.Command = "pca-ad compare"
 	f := written(t, filepath.Join(t.TempDir(), "new"), results)
 	runs, history := f.rows("runs.csv"), f.rows("history.csv")
-	if len(runs) != 8 || len(history) != 22 || f.count("*.svg") != 6 || f.count("*.png") != 6 || f.count("*.pdf") != 6 {
+	if len(runs) != 8 || len(history) != 22 || f.count("*.svg") != 8 || f.count("*.png") != 8 || f.count("*.pdf") != 8 {
 		t.Fatalf("%d runs, %d measurements, %d files", len(runs), len(history), f.count("*"))
 	}
 	wantFields(t, runs[5], `optimizer=adam rules=18:0.7,51:0.3 length=20 samples=20000 bond=8 start=identity seed=2 steps=3 seconds=12 loss=0.01

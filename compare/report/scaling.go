@@ -108,7 +108,7 @@ func (p painter) scalingPanel(q quantity, f family) figure.Panel {
 		tick := figure.Tick{Value: float64(i), Label: strings.TrimSuffix(q.label(summaries[0].Case), " start")}
 		if q.value != nil {
 			tick = figure.Numbered(q.value(summaries[0].Case))[0]
-		} else if len(f.cases) > 4 {
+		} else if q.name == "rules" || len(f.cases) > 4 {
 			tick.Label = p.number(summaries[0].Case) // the names would overlap
 			panel.X.Label = q.axis + ", by the case's number"
 		}

@@ -1,6 +1,7 @@
 package trellis
 
 import (
+	"runtime"
 	"slices"
 
 	"github.com/pca-ad/pca-ad/internal/engine/kernel"
@@ -11,7 +12,7 @@ import (
 const MaxBlock = 7
 
 // outerRows is the number of rows whose outer products are added together, while they are in cache.
-const outerRows = 64
+const outerRows = 32
 
 // blockScratch is the work space for laying out a block.
 type blockScratch struct {
@@ -78,6 +79,14 @@ func (s *blockScratch) sortBy(out, items, keys []int32, limit int) []int32 {
 	return out
 }
 
+// blockParts is how many parts to cut a block's work into. No sum spans two, so it may depend on the threads.
+func blockParts(work int) int {
+	if work < 2*blockWork {
+		return 1
+	}
+	return min(work/blockWork, 8*runtime.GOMAXPROCS(0)-7, maxParts)
+}
+
 // blockTask is a Carry or an Outer across a block. It takes one word at a time, so that the word's
 // matrix stays in cache. Each result is added up by one part, so the cuts change no bit.
 type blockTask task
@@ -86,7 +95,7 @@ func (k *blockTask) run() {
 	v := k.level
 	// Children that share a parent add up in it, so the parts must then divide the parents.
 	k.add = !k.outer && !k.growing && len(v.parent) > v.parents
-	if k.parts = min((*task)(k).work()/blockWork, maxParts); k.add {
+	if k.parts = blockParts((*task)(k).work()); k.add {
 		k.parts = min(k.parts, len(v.parent)/v.labels/outerRows)
 	} else {
 		k.parts = min(k.parts, v.labels)

@@ -161,7 +161,7 @@ type tierTask struct {
 
 func (k *tierTask) run(kind, mostParts int) {
 	work := k.nodes.Rows * k.nodes.Stride * k.parents.Cols
-	k.kind, k.parts = kind, max(1, min(work/blockWork, mostParts, maxParts))
+	k.kind, k.parts = kind, min(blockParts(work), mostParts)
 	parallel.Run(k, k.parts)
 }
 
