@@ -67,7 +67,7 @@ func newCatalogue(results *compare.Results) catalogue {
 func (c catalogue) title(of compare.Case) string {
 	const usualRepeats = 100
 	text := of.String()
-	if of.Rules != "" && of.Repeats != usualRepeats && !(of.PerCell && of.Repeats == 1) {
+	if of.Rules != "" && of.Repeats != usualRepeats && (!of.PerCell || of.Repeats != 1) {
 		text += ", " + countingLabel(of)
 	}
 	if len(c.ridges[withoutRidge(of)]) > 1 {
