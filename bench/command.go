@@ -4,16 +4,16 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 )
 
 // rounds is how often each command runs. They take turns, so that a busy moment hits all alike.
-const rounds = 5
+const rounds = 7
 
 // command is a build of pca-ad, with a number of threads.
 type command struct {
@@ -55,20 +55,17 @@ func (c command) stepSeconds(j job, scratch string) (float64, error) {
 	return (last - first) / float64(steps-1), errors.Join(firstErr, lastErr)
 }
 
-// race returns the median time of a step in each of two commands, and the median of the rounds' ratios.
-func race(j job, slow, fast command, scratch string) (seconds [2]float64, ratio float64, err error) {
-	var times [3][]float64
-	for round := range rounds {
+// race returns the best time of a step in each of two commands, because other work only ever adds time.
+func race(j job, slow, fast command, scratch string) (seconds [2]float64, err error) {
+	seconds = [2]float64{math.Inf(1), math.Inf(1)}
+	for range rounds {
 		for i, c := range []command{slow, fast} {
 			time, err := c.stepSeconds(j, scratch)
 			if err != nil {
-				return seconds, 0, err
+				return seconds, err
 			}
-			times[i] = append(times[i], time)
+			seconds[i] = min(seconds[i], time)
 		}
-		times[2] = append(times[2], times[0][round]/times[1][round])
 	}
-	return [2]float64{middle(times[0]), middle(times[1])}, middle(times[2]), nil
+	return seconds, nil
 }
-
-func middle(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }

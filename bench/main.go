@@ -12,6 +12,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -92,18 +93,18 @@ func printMemory(ours, against string) error {
 	return nil
 }
 
-func printRow(j job, slow, fast, ratio float64) {
-	fmt.Printf("| %s | %s | %.4g ms | %.3g ms | %.3g |\n", titles[j.work], j.size(), 1000*slow, 1000*fast, ratio)
+func printRow(j job, slow, fast float64) {
+	fmt.Printf("| %s | %s | %.4g ms | %.3g ms | %.3g |\n", titles[j.work], j.size(), 1000*slow, 1000*fast, slow/fast)
 }
 
 func printRaces(columns string, jobs []job, slow, fast command, scratch string) error {
 	printHead("work | L, N, D | " + columns + " | times faster")
 	for _, j := range jobs {
-		seconds, ratio, err := race(j, slow, fast, scratch)
+		seconds, err := race(j, slow, fast, scratch)
 		if err != nil {
 			return err
 		}
-		printRow(j, seconds[0], seconds[1], ratio)
+		printRow(j, seconds[0], seconds[1])
 	}
 	return nil
 }
@@ -124,8 +125,7 @@ func printBaseline(python, script string) error {
 		if err != nil {
 			return err
 		}
-		theirs := baselines[j.size()][j.work]
-		printRow(j, theirs, ours, theirs/ours)
+		printRow(j, baselines[j.size()][j.work], ours)
 	}
 	return nil
 }
@@ -153,5 +153,6 @@ func median(j job) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return middle(times), nil
+	slices.Sort(times)
+	return times[len(times)/2], nil
 }

@@ -20,7 +20,7 @@ func finding(cases [][]Summary, scores []Score) string {
 	}
 	var ranks []string
 	for _, s := range scores[:min(len(scores), mostRanked)] {
-		ranks = append(ranks, fmt.Sprintf("%s %.2f", s.Optimizer, s.Score))
+		ranks = append(ranks, fmt.Sprintf("%s %.3f", s.Optimizer, s.Score))
 	}
 	few, relative, unsolved, met := false, false, 0, 0
 	for _, summaries := range cases {

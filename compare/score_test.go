@@ -23,7 +23,7 @@ func TestScoresByHand(t *testing.T) {
 			t.Errorf("%+v, want %+v", got, want)
 		}
 	}
-	if !strings.Contains(results.Finding, "a 0.50; c 0.42; b 0.33") || !strings.Contains(results.Warnings[0], "c has no run on 1 of the 4") {
+	if !strings.Contains(results.Finding, "a 0.500; c 0.417; b 0.333") || !strings.Contains(results.Warnings[0], "c has no run on 1 of the 4") {
 		t.Errorf("%s %q", results.Finding, results.Warnings)
 	}
 }
@@ -33,7 +33,7 @@ func TestTheSuitesAreFixed(t *testing.T) {
 	for name, want := range map[string]struct {
 		cases, seeds int
 		digest       string
-	}{"quick": {6, 3, "d51ca9c86b285c235b4d8b86"}, "standard": {21, 5, "2522d3b86c5e6dd5c9ca4d7f"}} {
+	}{"quick": {6, 3, "d51ca9c86b285c235b4d8b86"}, "standard": {23, 5, "433d50e422d842e2acd3ac0c"}} {
 		suite, keys := testkit.Must(compare.LookupSuite(name)), ""
 		tasks := testkit.Must(compare.Tasks(suite.Grids("sweep")...))
 		for _, task := range tasks {

@@ -66,6 +66,9 @@ var suites = []Suite{
 		{"30:0.6,110:0.4", 20, 400, 8, "identity", 100, automaton.Zero, 1},
 		{"52:0.7,175:0.3", 14, 10000, 8, "identity", 1, automaton.Zero, 1.5},
 		{"18:0.7,51:0.3", 14, 4000, 12, "identity", 100, automaton.Periodic, 1.5},
+		// Long rows with few inputs.
+		{"110:0.7,54:0.3", 200, 1000, 8, "positive", 100, automaton.Zero, 1.5},
+		{"51:0.1,204:0.7,45:0.2", 50, 400, 8, "identity", 100, automaton.Zero, 1},
 	}},
 }
 

@@ -18,11 +18,8 @@ import (
 //
 // A chain that the head does not read is left out.
 func (c *chain) custom() *gorgonia.Node {
-	heads := &heads{build: c.definition.Build, strings: &c.strings, length: len(c.sites)}
-	first, err := heads.current()
-	if c.err = err; err != nil {
-		return nil
-	}
+	heads := c.heads
+	first, _ := heads.current() // New has made it
 	if c.definition.Positive {
 		c.entries = c.exponentials()
 	}

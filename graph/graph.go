@@ -62,6 +62,7 @@ type Graph struct {
 	sites, gradients     gorgonia.Nodes
 	loss                 *gorgonia.Node
 	program              *program
+	heads                *heads // of a registered loss
 	parameters, gradient []float64
 	// The squared loss is square - 2 overlap + a constant. Value sets these.
 	square, overlap float64
@@ -98,6 +99,12 @@ func New(data *dataset.Dataset, bonds []int, config Config) (*Graph, error) {
 	}
 	g.parameters, g.gradient = make([]float64, size), make([]float64, size)
 
+	if definition.fused == nil {
+		g.heads = &heads{build: definition.Build, strings: &g.strings, length: data.Length()}
+		if _, err := g.heads.current(); err != nil {
+			return nil, err
+		}
+	}
 	var outputs gorgonia.Nodes
 	if definition.fused != nil && len(config.Terms) == 0 {
 		outputs, err = blueprint(g.addLoss).build(gorgonia.NewGraph(), "", !config.NoGradient)

@@ -14,11 +14,13 @@ import (
 // It begins the names of those with the prefix.
 type blueprint func(expression *gorgonia.ExprGraph, prefix string) (loss *gorgonia.Node, by gorgonia.Nodes, err error)
 
-// building guards gorgonia's package-level constants, which it writes while it differentiates a graph.
+// building guards gorgonia's package-level constants, which it writes while it builds a graph.
 var building sync.Mutex
 
 // build returns the loss, and then its gradients if they are wanted.
 func (b blueprint) build(expression *gorgonia.ExprGraph, prefix string, gradient bool) (outputs gorgonia.Nodes, err error) {
+	building.Lock()
+	defer building.Unlock()
 	doing := "building the loss"
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -36,8 +38,6 @@ func (b blueprint) build(expression *gorgonia.ExprGraph, prefix string, gradient
 		return nil, errors.New("it calls gorgonia.Grad, and " + firstDerivativesOnly)
 	}
 	doing = "differentiating the loss"
-	building.Lock()
-	defer building.Unlock()
 	gradients, err := gorgonia.Grad(loss, by...)
 	return append(gorgonia.Nodes{loss}, gradients...), err
 }
