@@ -94,7 +94,9 @@ func (s *stage) execute(ctx context.Context, task Task) (Run, error) {
 		return Run{}, err
 	}
 	run := newRun(task)
-	run.IgnorantLoss = s.ignorant
+	if run.IgnorantLoss = s.ignorant; spec.Definition().Plugin != "" {
+		run.Plugin = &Plugin{Digest: spec.Definition().Plugin}
+	}
 	if from, _ := task.start(); !from.Suits(task.Minimised()) { // set has found the start
 		s.model, run.Error = nil, fmt.Sprintf("the %s loss needs a start without negative entries, so from any other it counts as a miss", task.Minimised())
 		run.finish(optimizers.Failed)
@@ -106,6 +108,8 @@ func (s *stage) execute(ctx context.Context, task Task) (Run, error) {
 	}
 	if err != nil {
 		stop, run.Error = optimizers.Failed, err.Error()
+	} else if stop == optimizers.Diverged && run.Plugin != nil {
+		run.Error = "the plug-in returned parameters that are NaN or infinite, or whose loss is"
 	}
 	run.finish(stop)
 	return run, nil
@@ -130,7 +134,9 @@ func (s *stage) train(ctx context.Context, spec optimizers.Spec, run *Run) (opti
 			return record(point, model)
 		},
 	})
-	run.SetupSeconds, s.model = outcome.SetupSeconds, outcome.Model
+	if run.SetupSeconds, s.model = outcome.SetupSeconds, outcome.Model; run.Plugin != nil {
+		run.Plugin.Exchanges = outcome.Exchanges
+	}
 	if err == nil && (len(run.History) == 0 || run.History[len(run.History)-1].Step < outcome.Last().Step) {
 		err = record(outcome.Last(), outcome.Model)
 	}

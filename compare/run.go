@@ -29,6 +29,12 @@ func ThisMachine() Machine {
 	return Machine{machine.Version(), machine.Build(), runtime.Version(), host, machine.Processor(), kernel.Name(), runtime.GOMAXPROCS(0), 1}
 }
 
+// Plugin says what made a run's steps in another process, and what reaching it cost.
+type Plugin struct {
+	Digest string `json:"digest"` // of its source
+	optimizers.Exchanges
+}
+
 // Measurement is a run's state at one step. What its Probe does not measure is missing.
 type Measurement struct {
 	optimizers.Point
@@ -63,6 +69,7 @@ type Run struct {
 	Stop    optimizers.Stop `json:"stop"`
 	Error   string          `json:"error,omitempty"` // why it failed
 	Machine Machine         `json:"machine"`
+	Plugin  *Plugin         `json:"plugin,omitempty"` // if another program took the steps
 	History []Measurement   `json:"history,omitempty"`
 
 	shelved shelved

@@ -3,6 +3,7 @@ package compare
 import (
 	"cmp"
 	"maps"
+	"slices"
 
 	"github.com/pca-ad/pca-ad/graph"
 	"github.com/pca-ad/pca-ad/optimizers"
@@ -33,9 +34,31 @@ type Summary struct {
 	Probabilities   map[string]measure.Value `json:"probabilities"` // medians
 	Stops           map[optimizers.Stop]int  `json:"stops"`
 
+	// Exchange is what a plug-in's pipe costs. It is part of the times above.
+	Exchange *Exchange `json:"exchange,omitempty"`
+
 	// Ratio sets this optimizer against the case's fastest. It is nil for the fastest itself,
 	// and where no optimizer reached the target in most seeds or the start met it already.
 	Ratio *Ratio `json:"ratio"`
+}
+
+// Exchange holds medians over a plug-in's runs.
+type Exchange struct {
+	Seconds measure.Value `json:"seconds"` // of one empty exchange
+	Share   measure.Value `json:"share"`   // of a run's seconds that its exchanges take
+}
+
+func exchange(runs []*Run) *Exchange {
+	runs = slices.DeleteFunc(slices.Clone(runs), func(r *Run) bool { return r.Plugin == nil || r.Plugin.Count == 0 || r.Seconds == 0 })
+	if len(runs) == 0 {
+		return nil
+	}
+	return &Exchange{
+		Seconds: median(column(runs, func(r *Run) measure.Value { return measure.Value(r.Plugin.Seconds) })),
+		Share: median(column(runs, func(r *Run) measure.Value {
+			return measure.Value(min(1, float64(r.Plugin.Count)*r.Plugin.Seconds/r.Seconds))
+		})),
+	}
 }
 
 func column(runs []*Run, pick func(*Run) measure.Value) []measure.Value {
@@ -60,6 +83,7 @@ func summarise(runs []*Run, target Target) Summary {
 		HeldOutLoss:     spread(func(r *Run) measure.Value { return r.HeldOutLoss }),
 		EpsilonExpected: spread(func(r *Run) measure.Value { return r.EpsilonExpected }),
 		Stops:           map[optimizers.Stop]int{},
+		Exchange:        exchange(runs),
 	}
 	var measured []*Run
 	for _, run := range runs {

@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -24,7 +25,7 @@ func warnings(runs []Run, now *Machine) []string {
 			ended = append(ended, run)
 		}
 	}
-	list := machineWarnings(slices.Collect(maps.Keys(machines)), now)
+	list := append(machineWarnings(slices.Collect(maps.Keys(machines)), now), pluginWarnings(runs, now != nil)...)
 	for _, group := range groupBy(ended, func(r *Run) [2]string { return [2]string{r.Optimizer, string(r.Stop)} }) {
 		text := fmt.Sprintf("%s %s in %s", group[0].Optimizer, group[0].Stop, words.Counted(len(group), "run"))
 		if group[0].Error != "" {
@@ -38,8 +39,27 @@ func warnings(runs []Run, now *Machine) []string {
 	return list
 }
 
+const advice = "; compare --fresh makes them all again"
+
+// pluginWarnings finds runs from different sources of one plug-in, or, if that is asked, from another than is registered.
+func pluginWarnings(runs []Run, againstRegistered bool) (list []string) {
+	digests := map[string][]string{}
+	for _, run := range pointers(runs) {
+		if name, _, _ := strings.Cut(run.Settings, ":"); run.Plugin != nil && !slices.Contains(digests[name], run.Plugin.Digest) {
+			digests[name] = append(digests[name], run.Plugin.Digest)
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(digests)) {
+		if was := digests[name]; len(was) > 1 {
+			list = append(list, fmt.Sprintf("the runs of %s were made with different builds of its plug-in (%s)%s", name, strings.Join(was, "; "), advice))
+		} else if now, err := optimizers.Lookup(name); againstRegistered && err == nil && now.Plugin != was[0] {
+			list = append(list, fmt.Sprintf("the stored runs of %s come from another build of its plug-in (%s, and now %s)%s", name, was[0], cmp.Or(now.Plugin, "none"), advice))
+		}
+	}
+	return list
+}
+
 func machineWarnings(machines []Machine, now *Machine) []string {
-	const advice = "; compare --fresh makes them all again"
 	list := []string{}
 	distinct := func(machines []Machine, describe func(Machine) string) (texts []string) {
 		for _, m := range machines {

@@ -58,6 +58,21 @@ type Climber interface {
 	Climbing() bool
 }
 
+// Bridge is an Optimizer whose steps another process takes.
+type Bridge interface {
+	// Begin sets the other process up for a run from the start. Without it, the first step does so, on the clock.
+	Begin(start *mpo.MPO) error
+	Exchanges() Exchanges
+}
+
+// Exchanges is the part of a Bridge's time that goes into talking to the other process.
+type Exchanges struct {
+	// Count is how often the parameters went there and back during steps.
+	Count int `json:"exchanges"`
+	// Seconds is the time of one such exchange with no work at either end.
+	Seconds float64 `json:"exchange_seconds"`
+}
+
 // ErrStalled says that no step can be taken, as when a line search fails. It ends a run normally.
 var ErrStalled = errors.New("no step can be taken")
 

@@ -59,6 +59,11 @@ type Definition struct {
 	Tolerance float64
 	// Memory estimates the optimizer's bytes. It defaults to those of a full-batch graph.
 	Memory func(size Size, options *Options) float64
+	// Check, if set, reads the options before any work, in place of a trial of New on a tiny problem.
+	Check func(options *Options)
+	// Plugin is a digest of the optimizer's source, if another program takes its steps. Its state is
+	// then out of reach, so a run cannot be resumed.
+	Plugin string
 
 	replaceable bool
 }
@@ -89,6 +94,11 @@ func Register(definition Definition) {
 // New built-in optimizers use it, so that they break no program that has taken their name.
 func RegisterDefault(definition Definition) {
 	definitions.AddDefault(definition.Name, definition.completed(true), definition.New != nil)
+}
+
+// Lend registers an optimizer until giveBack is called. A name that Register would refuse is an error.
+func Lend(definition Definition) (giveBack func(), err error) {
+	return definitions.Lend(definition.Name, definition.completed(false))
 }
 
 // Replaceable says that RegisterDefault added the optimizer. Stored runs and checkpoints record

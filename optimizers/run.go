@@ -52,6 +52,20 @@ func Run(ctx context.Context, optimizer Optimizer, model *mpo.MPO, control Contr
 	return progress, err
 }
 
+// Cancelled says whether an optimizer's error is the context's cancellation. An optimizer that
+// watches a parent of the context may learn of that a moment before the context does.
+func Cancelled(ctx context.Context, err error) bool {
+	if !errors.Is(err, context.Canceled) {
+		return false
+	}
+	select {
+	case <-ctx.Done():
+		return true
+	case <-time.After(time.Second):
+		return false
+	}
+}
+
 type runner struct {
 	Control
 	optimizer    Optimizer
@@ -79,6 +93,8 @@ func (r *runner) loop(ctx context.Context) (Stop, error) {
 			return Converged, nil
 		} else if errors.Is(err, ErrStalled) {
 			return Stalled, nil
+		} else if Cancelled(ctx, err) {
+			return Interrupted, nil
 		} else if err != nil && r.model.Finite() {
 			return Failed, fmt.Errorf("step %d: %w", r.at.Step+1, err)
 		}

@@ -179,6 +179,12 @@ func (s Spec) New(problem Problem) (Optimizer, error) {
 
 // Check builds the optimizer on a tiny problem, to find a bad value or a refused loss before any work.
 func (s Spec) Check(loss graph.Loss) error {
+	if check := s.definition.Check; check != nil {
+		s.definition.New = func(_ Problem, options *Options) (Optimizer, error) {
+			check(options)
+			return nil, nil
+		}
+	}
 	identity := automaton.Automaton{Mixture: automaton.Mixture{{Pattern: automaton.Pattern{204}, Probability: 1}}}
 	data, err := dataset.Generate(dataset.Recipe{Automaton: identity, Length: 4, Samples: 16, Repeats: 1})
 	if err != nil {

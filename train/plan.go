@@ -44,6 +44,9 @@ func NewPlan(options Options) (*Plan, error) {
 	if err := cmp.Or(options.check(), p.spec.Check(options.Loss)); err != nil {
 		return nil, wrong(err)
 	}
+	if definition := spec.Definition(); definition.Plugin != "" && options.Checkpoint != "" {
+		return nil, wrong(fmt.Errorf("%s keeps its state in a plug-in, so it cannot resume a checkpoint: leave --checkpoint out, and go on from a model with --start", definition.Name))
+	}
 	if options.Bond < 0 || options.Bond > mpo.MaxBond {
 		return nil, wrong(fmt.Errorf("the bond is %d: it must be from 1 to %d", options.Bond, mpo.MaxBond))
 	}
@@ -91,7 +94,7 @@ func (p *Plan) Run(ctx context.Context, data *dataset.Dataset) (*Result, error) 
 	}
 	stage, err := p.stage(ctx, problem, saved)
 	if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
-		return p.result(problem, saved, Outcome{stage.Start.Model, optimizers.Progress{Stop: optimizers.Interrupted}, stage.seconds}), nil
+		return p.result(problem, saved, Outcome{Model: stage.Start.Model, Progress: optimizers.Progress{Stop: optimizers.Interrupted}, SetupSeconds: stage.seconds}), nil
 	} else if err != nil {
 		return nil, err
 	}

@@ -60,6 +60,8 @@ type Outcome struct {
 	optimizers.Progress
 	// SetupSeconds is the time that the start took, and building the optimizer.
 	SetupSeconds float64
+	// Exchanges is what a plug-in's pipe cost.
+	Exchanges optimizers.Exchanges
 }
 
 // Train builds the optimizer, runs it on a copy of the start, and closes it, however the run
@@ -77,6 +79,15 @@ func (s *Stage) Train(ctx context.Context, course Course) (outcome Outcome, err 
 		}
 		err = cmp.Or(err, optimizers.Close(optimizer))
 	}()
+	if bridge, ok := optimizer.(optimizers.Bridge); ok {
+		defer func() { outcome.Exchanges = bridge.Exchanges() }()
+		if err := bridge.Begin(outcome.Model); err != nil {
+			if optimizers.Cancelled(ctx, err) {
+				outcome.Stop = optimizers.Interrupted
+			}
+			return outcome, err
+		}
+	}
 	control := optimizers.Control{Budget: course.Budget, Observe: course.Observe, Tick: course.Tick}
 	if saved := course.saved; course.checkpoint != "" {
 		if control.Resume = saved.Progress; len(saved.Progress.History) > 0 {

@@ -82,7 +82,7 @@ func runRows(results *compare.Results) (string, iter.Seq[[]any]) {
 	for _, rule := range rules {
 		header += " p_" + rule
 	}
-	return header + " minimised build", func(yield func([]any) bool) {
+	return header + " minimised build plugin exchanges exchange_seconds", func(yield func([]any) bool) {
 		for _, r := range results.Runs {
 			m, target := r.Machine, targets[r.Case]
 			row := append(caseFields(r.Optimizer, r.Case),
@@ -97,7 +97,11 @@ func runRows(results *compare.Results) (string, iter.Seq[[]any]) {
 					row = append(row, nil)
 				}
 			}
-			if !yield(append(row, r.Minimised(), m.Build)) {
+			plugin := make([]any, 3)
+			if p := r.Plugin; p != nil {
+				plugin = []any{p.Digest, p.Count, p.Seconds}
+			}
+			if !yield(append(append(row, r.Minimised(), m.Build), plugin...)) {
 				return
 			}
 		}

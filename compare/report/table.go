@@ -22,7 +22,7 @@ const tableKey = "Numbers are medians over seeds, and a miss counts as infinitel
 func Table(w io.Writer, results *compare.Results) error {
 	var text strings.Builder
 	text.WriteString(page.Wrap("", results.Finding))
-	c, keys := newCatalogue(results), tableKey
+	c, keys := newCatalogue(results), keyOf(results)
 	if len(results.Scores) > 0 {
 		ranking := scoreTable(results)
 		text.WriteString("\n" + page.Wrap("", ranking.Caption) + "\n" + ranking.Text("  "))
@@ -87,7 +87,29 @@ func speedTable(summaries []compare.Summary) page.Table {
 			s.Optimizer, fmt.Sprintf("%d of %d", s.Reached, s.Runs), seconds, steps, passes, ratioText(s, summaries),
 		})
 	}
+	if slices.ContainsFunc(summaries, func(s compare.Summary) bool { return s.Exchange != nil }) {
+		const beside = 3 // the seconds
+		table.Head = slices.Insert(table.Head, beside, "exchange (share)")
+		for i, s := range summaries {
+			table.Rows[i] = slices.Insert(table.Rows[i], beside, exchangeText(s.Exchange))
+		}
+	}
 	return table
+}
+
+func exchangeText(e *compare.Exchange) string {
+	if e == nil {
+		return "-"
+	}
+	return fmt.Sprintf("%s ms (%.0f%%)", page.Number(1000*e.Seconds, 2), 100*e.Share)
+}
+
+// keyOf explains the tables of the results.
+func keyOf(results *compare.Results) string {
+	if slices.ContainsFunc(results.Summary, func(s compare.Summary) bool { return s.Exchange != nil }) {
+		return tableKey + " An exchange takes the parameters to a plug-in and back, and the share is that of its seconds which they take."
+	}
+	return tableKey
 }
 
 func numberOr(value measure.Value, digits int, otherwise string) string {

@@ -53,6 +53,30 @@ func (r *Registry[T]) add(name string, definition T, complete, givesWay bool) {
 	}
 }
 
+// Lend is Add for a definition that comes from outside the program, so a bad name is an error.
+// The definition stays until giveBack is called, and a default that it replaced then returns.
+func (r *Registry[T]) Lend(name string, definition T) (giveBack func(), err error) {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	before, known := r.byName[name]
+	if known && !r.defaults[name] {
+		return nil, fmt.Errorf("there is already an %s named %q: choose another name", r.kind, name)
+	} else if separators.MatchString(name) {
+		return nil, fmt.Errorf("an %s cannot be named %q: it needs a name without a colon or a comma", r.kind, name)
+	} else if !known {
+		r.names = append(r.names, name)
+	}
+	r.byName[name], r.defaults[name] = definition, false
+	return func() {
+		r.mutex.Lock()
+		defer r.mutex.Unlock()
+		if r.byName[name], r.defaults[name] = before, known; !known {
+			delete(r.byName, name)
+			r.names = slices.DeleteFunc(r.names, func(other string) bool { return other == name })
+		}
+	}, nil
+}
+
 // Names lists the names in the order in which they were added.
 func (r *Registry[T]) Names() []string {
 	r.mutex.Lock()

@@ -181,7 +181,8 @@ func (a *app) completeGrid(command *cobra.Command, f *compareFlags) (err error) 
 		return usagef("--seed is too large to count %d seeds from", g.Seeds)
 	}
 	if !given("optimizer") {
-		g.Optimizers = slices.DeleteFunc(g.Optimizers, func(name string) bool { return a.refuses(name, g.Loss) })
+		g.Optimizers = slices.DeleteFunc(g.Optimizers, func(name string) bool { return slices.Contains(a.plugins.names, name) || a.refuses(name, g.Loss) })
+		g.Optimizers = append(g.Optimizers, a.plugins.names...)
 	}
 	if !given("start") {
 		g.Starts = []string{g.DefaultStart()}

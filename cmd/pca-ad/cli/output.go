@@ -4,18 +4,26 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"os"
 	"strconv"
 	"strings"
-	"time"
-
-	"github.com/schollz/progressbar/v3"
-	"golang.org/x/term"
+	"sync"
 
 	"github.com/pca-ad/pca-ad/internal/files/atomicfile"
 	"github.com/pca-ad/pca-ad/pca/measure"
 	"github.com/pca-ad/pca-ad/pca/mpo"
 )
+
+// lockedWriter lets the command and its plug-ins write at once.
+type lockedWriter struct {
+	mutex  sync.Mutex
+	writer io.Writer
+}
+
+func (w *lockedWriter) Write(text []byte) (int, error) {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	return w.writer.Write(text)
+}
 
 // note tells the user something on standard error.
 func (a *app) note(format string, args ...any) {
@@ -123,50 +131,4 @@ func (a *app) loadModel(path string) (*mpo.MPO, mpo.Meta, error) {
 		err = fmt.Errorf("standard input: %w", err)
 	}
 	return model, meta, err
-}
-
-// progress is a bar on standard error, drawn only if that is a terminal.
-type progress struct{ bar *progressbar.ProgressBar }
-
-func (a *app) newProgress(description string) progress {
-	if file, ok := a.stderr.(*os.File); !ok || !term.IsTerminal(int(file.Fd())) {
-		return progress{}
-	}
-	return progress{progressbar.NewOptions(1, progressbar.OptionSetWriter(a.stderr), progressbar.OptionSetDescription(description),
-		progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish(), progressbar.OptionShowCount(),
-		progressbar.OptionSetRenderBlankState(true))}
-}
-
-// phases draws a bar for each phase of a training, as train.Options.Progress.
-func (a *app) phases() func(phase string, done, total int) {
-	var bar *progress
-	return func(phase string, done, total int) {
-		switch {
-		case total > 0 && bar == nil:
-			bar = new(a.newProgress(phase))
-			fallthrough
-		case total > 0:
-			bar.set(done, total)
-		case bar != nil:
-			bar.close()
-			bar = nil
-		}
-	}
-}
-
-func (p progress) set(done, total int) {
-	if p.bar == nil || total < 1 {
-		return
-	}
-	if p.bar.GetMax() != total || p.bar.IsFinished() {
-		p.bar.Reset()
-		p.bar.ChangeMax(total)
-	}
-	_ = p.bar.Set(min(done, total))
-}
-
-func (p progress) close() {
-	if p.bar != nil {
-		_ = p.bar.Clear()
-	}
 }

@@ -42,6 +42,9 @@ func Main() {
 // Run runs one command, given without the program's name, and returns its exit code:
 // 0 for success, 1 for a failed job or a bad file, 2 for a wrong call, and 130 if interrupted.
 func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) (code int) {
+	if _, isFile := stderr.(*os.File); !isFile {
+		stderr = &lockedWriter{writer: stderr}
+	}
 	a := &app{args: args, stdin: stdin, stdout: bufio.NewWriter(stdout), stderr: stderr}
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -82,6 +85,7 @@ type app struct {
 	stdout *bufio.Writer // its first error sticks, and Run reports it
 	stderr io.Writer
 
+	plugins       pluginFlags
 	json          bool
 	seed          uint64
 	threads       int
@@ -115,9 +119,9 @@ func (a *app) root() *cobra.Command {
 	root.PersistentFlags().Uint64Var(&a.seed, "seed", train.DefaultSeed, "the seed of everything random")
 	root.PersistentFlags().IntVar(&a.threads, "threads", 0, "threads to use; the numbers do not depend on it (default: all cores)")
 	root.AddCommand(
-		a.compareCommand(),
+		a.withPlugins(a.compareCommand()),
 		a.reportCommand(),
-		a.trainCommand(),
+		a.withPlugins(a.trainCommand()),
 		a.evaluateCommand(),
 		a.sampleCommand(),
 		a.predictCommand(),
@@ -126,8 +130,8 @@ func (a *app) root() *cobra.Command {
 		a.exactCommand(),
 		a.simulateCommand(),
 		a.paperCommand(),
-		a.optimizersCommand(),
-		a.workerCommand(),
+		a.withPlugins(a.optimizersCommand()),
+		a.withPlugins(a.workerCommand()),
 	)
 	return root
 }

@@ -38,6 +38,9 @@ func (a *app) runner(f *runnerFlags) (runner compare.Runner, done func(error) er
 	if err := inRange("jobs", f.jobs, 1, math.MaxInt); err != nil {
 		return runner, nil, err
 	}
+	if a.plugins.attached && (f.slurm || f.jobs > 1) {
+		return runner, nil, usagef("an optimizer in the calling process makes one run at a time, there: for slurm or more jobs, serve it from a script and give that as the plugin")
+	}
 	if err := checkFolder(f.output); err != nil {
 		return runner, nil, err
 	}
@@ -62,7 +65,7 @@ func (a *app) runner(f *runnerFlags) (runner compare.Runner, done func(error) er
 		switch {
 		case beginning && finished > 0:
 			a.note("%d of %d runs are in %s already", finished, total, f.output)
-		case !beginning && f.slurm && bar.bar == nil && 10*finished/total > 10*before/total:
+		case !beginning && f.slurm && !bar.shown() && 10*finished/total > 10*before/total:
 			a.note("%d of %d runs are finished", finished, total) // a wait of hours should show in a log too
 		}
 		beginning, before = finished == total, finished
@@ -91,7 +94,11 @@ func (a *app) cluster(f *runnerFlags) (cluster slurm.Cluster, err error) {
 	if f.output == "" {
 		return cluster, usagef("--slurm needs -o, with a folder that the cluster's nodes share")
 	}
-	cluster = slurm.Cluster{Worker: []string{workerName}, Options: f.slurmOptions, Threads: a.threads, MaxTasks: f.slurmTasks}
+	plugins, err := a.plugins.workerWords()
+	if err != nil {
+		return cluster, err
+	}
+	cluster = slurm.Cluster{Worker: append([]string{workerName}, plugins...), Options: f.slurmOptions, Threads: a.threads, MaxTasks: f.slurmTasks}
 	if f.command.Flags().Changed("jobs") {
 		cluster.Jobs = f.jobs
 	}

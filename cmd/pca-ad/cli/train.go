@@ -52,24 +52,28 @@ func (a *app) trainCommand() *cobra.Command {
 }
 
 type trainResult struct {
-	Optimizer    string          `json:"optimizer"`
-	Settings     string          `json:"settings"`
-	Start        string          `json:"start"`
-	Steps        int             `json:"steps"`
-	Seconds      float64         `json:"seconds"`
-	SetupSeconds float64         `json:"setup_seconds"`
-	Loss         measure.Value   `json:"loss"`
-	Bonds        []int           `json:"bonds"`
-	Ridge        float64         `json:"ridge"`
-	Samples      int             `json:"samples"`
-	Pairs        int             `json:"pairs"`
-	Stop         optimizers.Stop `json:"stop"`
+	Optimizer    string                `json:"optimizer"`
+	Settings     string                `json:"settings"`
+	Start        string                `json:"start"`
+	Steps        int                   `json:"steps"`
+	Seconds      float64               `json:"seconds"`
+	SetupSeconds float64               `json:"setup_seconds"`
+	Loss         measure.Value         `json:"loss"`
+	Bonds        []int                 `json:"bonds"`
+	Ridge        float64               `json:"ridge"`
+	Samples      int                   `json:"samples"`
+	Pairs        int                   `json:"pairs"`
+	Stop         optimizers.Stop       `json:"stop"`
+	Plugin       *optimizers.Exchanges `json:"plugin,omitempty"`
 	ruleResult
 }
 
 // train refuses a wrong call, an unwritable file and a job too large, in that order, before it makes the data.
 func (a *app) train(command *cobra.Command, f *trainFlags) error {
 	truth, err := f.parse(command)
+	if err == nil && f.options.Optimizer == "" {
+		f.options.Optimizer, err = a.plugins.only()
+	}
 	if err != nil {
 		return err
 	}
@@ -169,6 +173,9 @@ func (a *app) reportTraining(trained *train.Result, data *dataset.Dataset, truth
 		SetupSeconds: trained.SetupSeconds, Loss: last.Loss, Ridge: trained.Ridge, Samples: data.Samples(), Pairs: data.Pairs(),
 		Stop: trained.Stop, ruleResult: noRuleResult(),
 	}
+	if trained.Exchanges.Count > 0 {
+		result.Plugin = &trained.Exchanges
+	}
 	if trained.Model != nil {
 		result.Bonds = trained.Model.Bonds()
 	}
@@ -193,6 +200,9 @@ func (a *app) printTraining(r trainResult) {
 	a.field("stop", r.Stop)
 	a.field("steps", r.Steps)
 	a.field("seconds", fmt.Sprintf("%.3g, after %.3g of set-up", r.Seconds, r.SetupSeconds))
+	if p := r.Plugin; p != nil {
+		a.field("exchanges", fmt.Sprintf("%d with the plug-in, of %.2g ms each", p.Count, 1000*p.Seconds))
+	}
 	a.field("bonds", bondsText(r.Bonds))
 	a.field("ridge", number(measure.Value(r.Ridge)))
 	a.field("loss", number(r.Loss))

@@ -10,7 +10,7 @@ const workerName = "slurm-worker"
 
 // workerCommand is what the batch script of --slurm runs on a node.
 func (a *app) workerCommand() *cobra.Command {
-	return &cobra.Command{
+	command := &cobra.Command{
 		Use:    workerName + " FILE",
 		Short:  "Make the runs of one task of a job array",
 		Hidden: true,
@@ -21,4 +21,6 @@ func (a *app) workerCommand() *cobra.Command {
 			return asInterruption(slurm.Work(ctx, args[0], a.stderr))
 		},
 	}
+	command.Flags().StringVar(&a.plugins.directory, "plugin-directory", "", "the folder that the plug-ins start in")
+	return command
 }

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/pca-ad/pca-ad/cmd/pca-ad/cli"
+	"github.com/pca-ad/pca-ad/internal/testkit/fakeplugin"
 	"github.com/pca-ad/pca-ad/optimizers"
 	"github.com/pca-ad/pca-ad/pca/mpo"
 )
@@ -23,6 +24,7 @@ const (
 )
 
 func TestMain(m *testing.M) {
+	fakeplugin.Serve()
 	if os.Getenv(gatesVariable) != "" {
 		optimizers.Register(optimizers.Definition{Name: "first", New: newGate("first")})
 		optimizers.Register(optimizers.Definition{Name: "second", New: newGate("second")})

@@ -32,7 +32,7 @@ func timeless(text string) (result map[string]any) {
 			}
 		case map[string]any:
 			for key, item := range value {
-				if strip(item); strings.Contains(key, "second") || slices.Contains([]string{"machine", "command", "finding", "ratio"}, key) {
+				if strip(item); strings.Contains(key, "second") || slices.Contains([]string{"machine", "command", "finding", "ratio", "exchange"}, key) {
 					delete(value, key)
 				}
 			}
