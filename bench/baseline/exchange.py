@@ -18,9 +18,8 @@ class Idle:
         closure()
 
 
-runs = pca_ad.run(
-    "compare", optimizer=["sgd:batch=256,lr=1e-9", pca_ad.Torch("idle", Idle, batch=256)], steps=1000, seeds=7, threads=1, tests=1, tolerance=0,
-)["runs"]
+rivals = ["sgd:batch=256,lr=1e-9", pca_ad.Torch("idle", Idle, batch=256)]
+runs = pca_ad.run("compare", optimizer=rivals, steps=1000, seeds=7, threads=1, tests=1, tolerance=0)["runs"]
 built_in, bridged = (statistics.median(1000 * run["seconds"] / run["steps"] for run in runs[first::2]) for first in (0, 1))
 empty = statistics.median(1000 * run["plugin"]["exchange_seconds"] for run in runs[1::2])
 print(f"an empty exchange: {empty:.3f} ms")
