@@ -17,6 +17,7 @@ type Builder struct {
 	places  map[string]int // the input's cells, then the output's -> index into weights
 	weights []float64
 	key     []byte
+	order   order // kept only by Read
 }
 
 // Add records that the output followed the input, with a count or a frequency as its weight.
@@ -61,9 +62,11 @@ func (b *Builder) Dataset() (*Dataset, error) {
 		return nil, errors.New("the data holds no pair with a weight above 0")
 	}
 	data, total := empty(b.length, 0), 0.0
-	keys := slices.Sorted(maps.Keys(b.places))
+	keys, pairs := slices.Sorted(maps.Keys(b.places)), make([]int, len(b.weights))
 	for i, key := range keys {
-		weight := b.weights[b.places[key]]
+		place := b.places[key]
+		weight := b.weights[place]
+		pairs[place] = i
 		if total += weight; math.IsInf(total, 1) {
 			return nil, errors.New("the weights are too large to add up")
 		}
@@ -72,5 +75,6 @@ func (b *Builder) Dataset() (*Dataset, error) {
 			data.closeInput(automaton.Row(key[:b.length]))
 		}
 	}
+	data.runs = b.order.inPairs(pairs)
 	return data, nil
 }

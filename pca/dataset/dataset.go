@@ -22,6 +22,9 @@ type Dataset struct {
 	first   []int     // input n owns pairs first[n] to first[n+1]-1
 	weights []float64 // per pair, as counted or given
 	shares  []float64 // per pair, summing to 1 over each input
+
+	runs     [][]int
+	windowed bool
 }
 
 func empty(length, samples int) *Dataset {
@@ -89,6 +92,7 @@ func (d *Dataset) Split(share float64, seed uint64) (training, heldOut *Dataset)
 func (d *Dataset) subset(samples []int) *Dataset {
 	slices.Sort(samples)
 	part := empty(d.length, len(samples))
+	part.windowed = d.windowed
 	for _, sample := range samples {
 		for pair, end := d.PairsOf(sample); pair < end; pair++ {
 			part.addOutput(d.Output(pair), d.weights[pair])

@@ -60,6 +60,7 @@ func Read(paths []string, options ReadOptions) (*Dataset, Summary, error) {
 	if err != nil {
 		return nil, Summary{}, fmt.Errorf("%s: %w", displayName(strings.Join(paths, ", ")), err)
 	}
+	data.windowed = 0 < options.Window && options.Window < c.summary.Cells
 	c.summary.finish(data)
 	return data, c.summary, nil
 }
@@ -123,6 +124,9 @@ func (c *collector) add(input, output []uint8, weight float64) error {
 	for start := range windows {
 		if err := c.builder.Add(input[start:start+length], output[start:start+length], weight); err != nil {
 			return err
+		}
+		if order := &c.builder.order; start == windows/2 && !order.lost {
+			order.add(input, output, weight, c.builder.places[string(c.builder.key)])
 		}
 	}
 	return nil

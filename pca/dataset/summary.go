@@ -27,7 +27,11 @@ type Summary struct {
 	runs      int
 	listed    bool // some rows are pairs
 	window    int
+	thin      string
 }
+
+// Thin is the one of the Warnings that says so, if any does. It concerns only a model that is fitted site by site.
+func (s Summary) Thin() string { return s.thin }
 
 // String is one line, such as "read 151 rows of 200 cells as a trajectory: 150 distinct inputs, 150 pairs".
 func (s Summary) String() string {
@@ -77,8 +81,9 @@ func (s *Summary) finish(data *Dataset) {
 		if window := min(usualWindow, length/2); window >= 5 && (s.window == 0 || window == usualWindow) {
 			advice = fmt.Sprintf("if one local rule holds along the row, --window %d makes many pairs of each step", window)
 		}
-		s.Warnings = append(s.Warnings, fmt.Sprintf("the data is thin: only %s of %s, so a model may fit them and nothing else; %s",
-			words.Counted(s.Inputs, "distinct input"), words.Counted(length, "cell"), advice))
+		s.thin = fmt.Sprintf("the data is thin: only %s of %s, so a model may fit them and nothing else; %s",
+			words.Counted(s.Inputs, "distinct input"), words.Counted(length, "cell"), advice)
+		s.Warnings = append(s.Warnings, s.thin)
 	}
 	if unseen := unseenNeighbourhoods(data); len(unseen) > 0 {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("no input contains %s, so the data does not show what follows there",

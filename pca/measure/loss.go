@@ -2,7 +2,6 @@ package measure
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/pca-ad/pca-ad/internal/engine/gauge"
@@ -31,7 +30,7 @@ func SquaredLoss(data *dataset.Dataset, ridge float64) Func {
 		misfit := totals[network.Inputs] - 2*totals[network.Pairs] + carrier.SumSquares
 		loss := max(misfit, 0) / float64(data.Samples())
 		if ridge > 0 {
-			loss += ridge * math.Ldexp(gauge.Overlap(sites, sites))
+			loss += ridge * model.MeanSquare()
 		}
 		return Value(loss), nil
 	}

@@ -37,6 +37,8 @@ type Meta struct {
 	Seed      *uint64             `json:"seed,omitempty"`
 	// Seal ties the arrays to the run that wrote them, if that began from a model file.
 	Seal string `json:"seal,omitempty"`
+	// Law is the local law that the arrays stand for, as package law writes it.
+	Law json.RawMessage `json:"law,omitempty"`
 }
 
 func siteName(site int) string { return fmt.Sprintf("site_%04d", site) }

@@ -129,6 +129,9 @@ func (m *MPO) Spectra() ([][]float64, error) {
 	return gauge.Compress(m.Clone().chain(), gauge.Above(0, MaxBond))
 }
 
+// MeanSquare is the sum of W(y | x)^2 over all outputs, as a mean over all inputs. The penalty is the ridge times that.
+func (m *MPO) MeanSquare() float64 { return math.Ldexp(gauge.Overlap(m.chain(), m.chain())) }
+
 // Distance is the Frobenius distance from the operator to a reference, over the reference's
 // norm. Rounding limits it to about 1e-7 from below.
 func (m *MPO) Distance(reference *MPO) (float64, error) {

@@ -47,6 +47,12 @@ func Save(dir string, figures []Figure) error {
 	return writers.Wait()
 }
 
+// WritePNG writes the figure as a picture.
+func (f Figure) WritePNG(w io.Writer) error {
+	_, err := formats[".png"](f).WriteTo(w)
+	return err
+}
+
 // SVG returns the panel as an svg element. Its text is escaped.
 func (p Panel) SVG() string { return Figure{Panels: []Panel{p}}.svg() }
 

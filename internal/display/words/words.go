@@ -29,3 +29,11 @@ func Number(value float64, digits int) string {
 
 // ShellQuoted is one word that a POSIX shell reads as the text, whatever it holds.
 func ShellQuoted(text string) string { return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'" }
+
+// List joins items, the last two by a word, as in "a, b or c".
+func List(items []string, word string) string {
+	if last := len(items) - 1; last > 0 {
+		return strings.Join(items[:last], ", ") + " " + word + " " + items[last]
+	}
+	return strings.Join(items, "")
+}
