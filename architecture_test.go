@@ -9,7 +9,7 @@ import (
 
 // order lists the packages from the top down. Imports point down it, never up.
 var order = strings.Fields(`cmd/pca-ad cmd/pca-ad/cli compare/paper compare/slurm compare/report compare
-	train start start/grown sweep optimizers/plugin optimizers internal/engine/manifold graph pca/measure internal/engine/network pca/mpo pca/dataset pca/automaton
+	train start start/pooled start/grown sweep optimizers/plugin optimizers internal/engine/manifold graph pca/law pca/measure internal/engine/network pca/mpo pca/dataset pca/automaton
 	internal/engine/transfer internal/engine/gauge internal/engine/trellis internal/engine/kernel`)
 
 func TestImportsPointDown(t *testing.T) {

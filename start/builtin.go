@@ -7,7 +7,10 @@ import (
 	"github.com/pca-ad/pca-ad/pca/dataset"
 	"github.com/pca-ad/pca-ad/pca/mpo"
 	"github.com/pca-ad/pca-ad/start/grown"
+	"github.com/pca-ad/pca-ad/start/pooled"
 )
+
+const lawSettled = "a step would change the sites one by one, and drop the law"
 
 var (
 	grownStart = Definition{
@@ -20,13 +23,24 @@ var (
 			return Result{Model: growth.Model, Notes: []string{growth.Note()}, Settled: growth.Settled()}, nil
 		},
 	}
+	pooledStart = Definition{
+		Name: "pooled", Summary: "one local law, fitted to all sites at once", Fitted: true, Positive: true, Bond: pooled.DefaultBond,
+		New: func(ctx context.Context, r Request) (Result, error) {
+			l, err := pooled.Fit(ctx, r.Data, r.Seed)
+			if err != nil {
+				return Result{}, err
+			}
+			model, note := l.Arrays(r.Data.Length(), r.Bond)
+			return Result{Model: model, Law: l, Notes: append(l.Notes(), note), Settled: lawSettled}, nil
+		},
+	}
 	positiveStart = Definition{Name: "positive", Summary: "uniform entries", New: drawn(Positive), Positive: true}
 	identityStart = Definition{Name: "identity", Summary: "I / 2 for every label, plus noise", New: drawn(Identity)}
 	normalStart   = Definition{Name: "normal", Summary: "Gaussian entries", New: drawn(Normal)}
 )
 
 func init() {
-	for _, definition := range []Definition{grownStart, positiveStart, identityStart, normalStart} {
+	for _, definition := range []Definition{grownStart, positiveStart, identityStart, normalStart, pooledStart} {
 		Register(definition)
 	}
 }
@@ -37,7 +51,7 @@ func drawn(draw func(length, bond int, seed uint64) *mpo.MPO) func(context.Conte
 	}
 }
 
-// Default names the start of a single training under a loss.
+// Default names the start of a single training under a loss. A plain one takes the Choice instead.
 func Default(loss graph.Loss) string { return suited(grownStart, loss) }
 
 // DefaultRandom names the start of a comparison under a loss.

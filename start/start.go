@@ -14,6 +14,7 @@ import (
 	"github.com/pca-ad/pca-ad/internal/registry"
 	"github.com/pca-ad/pca-ad/optimizers"
 	"github.com/pca-ad/pca-ad/pca/dataset"
+	"github.com/pca-ad/pca-ad/pca/law"
 	"github.com/pca-ad/pca-ad/pca/mpo"
 )
 
@@ -54,6 +55,10 @@ type Result struct {
 	Notes []string
 	// Settled, if set, says why default training would spoil the model, and so is not run.
 	Settled string
+	// Law, if set, is what the model's sites stand for.
+	Law *law.Law
+	// Name, if set, is that of the start that made the model, where one chooses among others.
+	Name string
 }
 
 var definitions = registry.New[Definition]("start", "starts")
@@ -97,13 +102,21 @@ func negative(model *mpo.MPO) bool {
 func Find(name string, loss graph.Loss) (Definition, error) {
 	definition, err := Lookup(name)
 	if err != nil {
-		model, _, err := mpo.Load(name)
+		model, meta, err := mpo.Load(name)
 		if errors.Is(err, fs.ErrNotExist) {
 			return definition, fmt.Errorf("the start %q is neither one of %s nor a model file: %w", name, strings.Join(Names(), ", "), fs.ErrNotExist)
 		} else if err != nil {
 			return definition, err
 		}
-		definition = FromModel(name, model)
+		l, err := law.Of(model, meta)
+		if err != nil {
+			return definition, fmt.Errorf("%s: %w", name, err)
+		}
+		if definition = FromModel(name, model); l != nil {
+			definition.New = func(context.Context, Request) (Result, error) {
+				return Result{Model: model.Clone(), Law: l, Settled: lawSettled}, nil
+			}
+		}
 	}
 	if !definition.Suits(loss) {
 		return definition, fmt.Errorf("the %s loss needs a start without negative entries, and %s has them: use the %s start", loss, name, DefaultRandom(loss))

@@ -24,7 +24,8 @@ const (
 type Options struct {
 	// Optimizer is a name with options, as in "adam:lr=0.01".
 	Optimizer string
-	// Start is a registered start or a model file. It defaults to start.Default.
+	// Start is a registered start or a model file. It defaults to start.Choice, or
+	// to start.Default if the Bond is given or another option says how to train.
 	Start string
 	// Bond is the largest bond. It defaults to the start's own limit.
 	Bond    int

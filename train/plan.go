@@ -24,6 +24,7 @@ type Plan struct {
 	start   start.Definition
 	bond    int
 	seed    uint64
+	thin    string // a warning that is due unless the start is a law
 }
 
 // NewPlan checks the options, and reads the start if that is a file.
@@ -54,9 +55,26 @@ func NewPlan(options Options) (*Plan, error) {
 	if p.start, note, err = FindStart(cmp.Or(options.Start, start.Default(options.Loss)), options.Loss, options.Bond); err != nil {
 		return nil, err
 	}
+	if choice := start.Choice(p.note); options.Start == "" && options.Bond == 0 && !options.asked() && choice.Suits(options.Loss) {
+		p.start = choice
+	}
 	p.bond = cmp.Or(options.Bond, p.start.Bond)
 	p.note(note)
 	return p, nil
+}
+
+// Tell notes what was read. It returns a plan that warns of thin data only if the model is fitted site by site.
+func (p *Plan) Tell(summary dataset.Summary) *Plan {
+	told := *p
+	p.note(summary.String())
+	for _, warning := range summary.Warnings {
+		if warning == summary.Thin() {
+			told.thin = "warning: " + warning
+		} else {
+			p.note("warning: " + warning)
+		}
+	}
+	return &told
 }
 
 func (p *Plan) note(text string) {
@@ -84,7 +102,7 @@ func (p *Plan) Fits(length, samples int, pairs float64, advice string) error {
 
 // Run is the function Run, with the plan's options.
 func (p *Plan) Run(ctx context.Context, data *dataset.Dataset) (*Result, error) {
-	problem, err := p.problem(data)
+	problem, ridgeNote, err := p.problem(data)
 	if err != nil {
 		return nil, err
 	}
@@ -97,6 +115,23 @@ func (p *Plan) Run(ctx context.Context, data *dataset.Dataset) (*Result, error) 
 		return p.result(problem, saved, Outcome{Model: stage.Start.Model, Progress: optimizers.Progress{Stop: optimizers.Interrupted}, SetupSeconds: stage.seconds}), nil
 	} else if err != nil {
 		return nil, err
+	}
+	if name := stage.Start.Name; name != "" {
+		chosen := *p
+		if chosen.start, err = start.Lookup(name); err != nil {
+			return nil, err
+		}
+		p, chosen.bond = &chosen, chosen.start.Bond
+	}
+	if stage.Start.Law == nil || p.options.asked() {
+		p.note(p.thin)
+		p.note(ridgeNote)
+	}
+	for _, note := range stage.Start.Notes {
+		p.note(note)
+	}
+	if stage.Start.Law != nil && !p.options.asked() && problem.Loss.OrDefault() == graph.Squared {
+		return p.keepLaw(stage, saved)
 	}
 	course, err := p.course(stage, saved)
 	if err != nil {
@@ -114,21 +149,42 @@ func (p *Plan) Run(ctx context.Context, data *dataset.Dataset) (*Result, error) 
 	if len(outcome.History) == 0 {
 		return nil, err
 	}
-	return p.result(problem, saved, outcome), err
+	result := p.result(problem, saved, outcome)
+	if l := stage.Start.Law; l != nil && result.Last().Step == 0 {
+		err = cmp.Or(err, result.setLaw(l))
+	} else if l != nil {
+		p.note("training has changed the sites, so the model no longer holds the law, and takes only rows of its own length")
+	}
+	return result, err
 }
 
-func (p *Plan) problem(data *dataset.Dataset) (optimizers.Problem, error) {
-	problem := optimizers.Problem{Data: data, Loss: p.options.Loss, Seed: p.seed, MaxBond: p.options.Bond}
+// keepLaw is a run of no steps. It builds no optimizer, and measures the law itself, which is far cheaper on a long row.
+func (p *Plan) keepLaw(stage *Stage, saved *optimizers.Checkpoint) (*Result, error) {
+	l, model := stage.Start.Law, stage.Start.Model
+	point := optimizers.Point{Loss: l.SquaredLoss(stage.Problem.Data) + measure.Value(stage.Problem.Ridge*model.MeanSquare())}
+	if p.start.Stored() != nil {
+		p.note(stage.Start.Settled + ", so none is run; --steps runs them anyway")
+	}
+	var err error
+	if p.options.Observe != nil {
+		saved.Observations[0], err = p.options.Observe(point, model)
+	}
+	progress := optimizers.Progress{History: []optimizers.Point{point}, Stop: optimizers.Steps}
+	result := p.result(stage.Problem, saved, Outcome{Model: model, Progress: progress, SetupSeconds: stage.seconds})
+	return result, cmp.Or(err, result.setLaw(l))
+}
+
+// problem also returns a note on the ridge.
+func (p *Plan) problem(data *dataset.Dataset) (problem optimizers.Problem, note string, err error) {
+	problem = optimizers.Problem{Data: data, Loss: p.options.Loss, Seed: p.seed, MaxBond: p.options.Bond}
 	if err := p.Fits(data.Length(), data.Samples(), float64(data.Pairs()), "lower --bond, or --window"); err != nil {
-		return problem, err
+		return problem, "", err
 	}
 	if model := p.start.Stored(); model != nil && model.Length() != data.Length() {
-		return problem, fmt.Errorf("the start %s has %d cells, and the data has %d", p.start.Name, model.Length(), data.Length())
+		return problem, "", fmt.Errorf("the start %s has %d cells, and the data has %d", p.start.Name, model.Length(), data.Length())
 	}
-	ridge, note, err := Ridge(problem.Loss, p.options.Penalty, data.Length(), data.Samples())
-	problem.Ridge = ridge
-	p.note(note)
-	return problem, err
+	problem.Ridge, note, err = Ridge(problem.Loss, p.options.Penalty, data.Length(), data.Samples())
+	return problem, note, err
 }
 
 // stage makes the start, unless a checkpoint has the model.
@@ -150,10 +206,7 @@ func (p *Plan) stage(ctx context.Context, problem optimizers.Problem, saved *opt
 // course sets the budget and the watchers. Where training would spoil the start, and the user
 // has not asked for any in particular, there is none.
 func (p *Plan) course(stage *Stage, saved *optimizers.Checkpoint) (course Course, err error) {
-	for _, note := range stage.Start.Notes {
-		p.note(note)
-	}
-	if p.start.Fitted && saved.Model == nil && p.options.Bond == 0 && slices.Max(stage.Problem.Bonds) == p.bond {
+	if p.start.Fitted && stage.Start.Law == nil && saved.Model == nil && p.options.Bond == 0 && slices.Max(stage.Problem.Bonds) == p.bond {
 		p.note(fmt.Sprintf("a bond of %d is the default limit, so a larger --bond may fit better", p.bond))
 	}
 	definition := p.spec.Definition()

@@ -10,6 +10,7 @@ import (
 
 	"github.com/pca-ad/pca-ad/optimizers"
 	"github.com/pca-ad/pca-ad/pca/dataset"
+	"github.com/pca-ad/pca-ad/pca/law"
 	"github.com/pca-ad/pca-ad/pca/measure"
 	"github.com/pca-ad/pca-ad/pca/mpo"
 	_ "github.com/pca-ad/pca-ad/sweep" // the default optimizer
@@ -21,6 +22,8 @@ type Result struct {
 	// Optimizer is what was asked for, and Meta.Optimizer is what ran, with every option spelt out.
 	Optimizer string
 	Ridge     float64
+	// Law is set if the model is a pooled one, which no step has changed.
+	Law *law.Law
 	// Meta is for the model's file.
 	Meta mpo.Meta
 	// Observations holds, by step, what Options.Observe returned.
@@ -33,6 +36,12 @@ func (r *Result) Last() optimizers.Point {
 		return optimizers.Point{Passes: measure.Missing(), Loss: measure.Missing()}
 	}
 	return r.Progress.Last()
+}
+
+func (r *Result) setLaw(l *law.Law) (err error) {
+	r.Law = l
+	r.Meta.Law, err = l.Encode(r.Model)
+	return err
 }
 
 // Save writes the model's file.
@@ -48,11 +57,7 @@ func Files(ctx context.Context, options Options, paths ...string) (*Result, erro
 	if err != nil {
 		return nil, err
 	}
-	plan.note(summary.String())
-	for _, warning := range summary.Warnings {
-		plan.note("warning: " + warning)
-	}
-	result, err := plan.Run(ctx, data)
+	result, err := plan.Tell(summary).Run(ctx, data)
 	if result != nil {
 		result.Meta.Data = paths
 	}

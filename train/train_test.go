@@ -26,8 +26,12 @@ func ExampleRun() {
 	mixture, _ := automaton.ParseMixture("18:0.7,51:0.3")
 	data, _ := dataset.Generate(dataset.Recipe{Automaton: automaton.Automaton{Mixture: mixture}, Length: 6, Samples: 64})
 	result, _ := train.Run(context.Background(), data, train.Options{})
-	fmt.Printf("from the %s start: C = %.7f, %s\n", result.Meta.Start, 64*result.Last().Loss, result.Stop)
-	// Output: from the grown start: C = 0.0421179, converged
+	fmt.Println(result.Law.Finding()[0])
+	result, _ = train.Run(context.Background(), data, train.Options{Start: "grown"})
+	fmt.Printf("C = %.7f, %s\n", 64*result.Last().Loss, result.Stop)
+	// Output:
+	// The model draws one rule per row: rule 18 in 70% and rule 51 in 30% of rows, with zeros beyond the ends.
+	// C = 0.0421179, converged
 }
 
 var data = testkit.Data(testkit.Rules("18:0.7,51:0.3"), 6, 40, 10)
