@@ -8,10 +8,12 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/pca-ad/pca-ad/internal/testkit"
 )
 
 func TestNumbersSurviveThePipeBitForBit(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		sent := rapid.SliceOf(rapid.Map(rapid.Uint64(), math.Float64frombits)).Draw(t, "numbers")
 		text := rapid.String().Draw(t, "text")
 		data, _ := message{Type: "error", Message: text}.encode(nil, sent)

@@ -18,6 +18,9 @@ import (
 	"github.com/pca-ad/pca-ad/train"
 )
 
+// wideRow is about the length from which no optimizer learns from a random start.
+const wideRow = 100
+
 type compareFlags struct {
 	grid   compare.Grid
 	recipe recipeFlags
@@ -199,10 +202,14 @@ func (a *app) completeGrid(command *cobra.Command, f *compareFlags) (err error) 
 		a.say(note)
 	}
 	if f.data.given() {
-		if g.Data, err = a.readData(&f.data); err != nil {
+		if g.Data, err = a.readData(&f.data, true); err != nil {
 			return err
 		}
 		g.DataName, g.Lengths, g.Samples = strings.Join(f.data.paths, " + "), []int{g.Data.Length()}, []int{g.Data.Samples()}
+		if g.Data.Length() >= wideRow && g.Loss.OrDefault() == graph.Squared {
+			a.note("on rows of %d cells, any one output is so unlikely that the loss C has almost no signal: "+
+				"cut them, as by --window 12, or use --loss likelihood; plain 'pca-ad train' learns their law", g.Data.Length())
+		}
 	}
 	return nil
 }

@@ -58,16 +58,29 @@ func (a *app) evaluate(command *cobra.Command, path string, f *evaluateFlags) er
 	if err := cmp.Or(err, f.data.check(command), inRange("tests", f.tests, 1, maxTests), a.checkTargets(f.gradient)); err != nil {
 		return err
 	}
-	model, meta, err := a.loadModel(path)
+	model, err := a.loadModel(path)
 	if err != nil {
 		return err
+	}
+	var data *dataset.Dataset
+	length, meta := model.Length(), model.meta
+	if f.data.given() {
+		if data, err = a.readData(&f.data, model.law == nil); err != nil {
+			return err
+		}
+		if length = data.Length(); length != model.Length() && model.law == nil {
+			return fmt.Errorf("the model has %d cells, and the data has %d: --window %[1]d cuts wider rows to fit", model.Length(), length)
+		}
+	}
+	if f.gradient == "" || length != model.Length() {
+		model.MPO = a.measured(model, length)
 	}
 	result := struct {
 		ruleResult
 		dataResult
 	}{noRuleResult(), dataResult{Loss: measure.Missing(), Ridge: measure.Missing(), Likelihood: measure.Missing()}}
 	if command.Flags().Changed("rules") || !f.data.given() {
-		if result.ruleResult, err = a.evaluateRules(command, model, meta, f); err != nil {
+		if result.ruleResult, err = a.evaluateRules(command, model.MPO, meta, f); err != nil {
 			return err
 		}
 	}
@@ -75,7 +88,7 @@ func (a *app) evaluate(command *cobra.Command, path string, f *evaluateFlags) er
 		penalty.Ridge = meta.Ridge
 	}
 	if f.data.given() {
-		if result.dataResult, err = a.evaluateData(model, penalty, f); err != nil {
+		if result.dataResult, err = a.evaluateData(model, data, penalty, f); err != nil {
 			return err
 		}
 	}
@@ -114,31 +127,33 @@ func (a *app) evaluateRules(command *cobra.Command, model *mpo.MPO, meta mpo.Met
 	return a.measureRules(model, truth, test)
 }
 
-func (a *app) evaluateData(model *mpo.MPO, penalty measure.Penalty, f *evaluateFlags) (result dataResult, err error) {
-	data, err := a.readData(&f.data)
-	if err != nil {
-		return result, err
-	}
-	if data.Length() != model.Length() {
-		return result, fmt.Errorf("the model has %d cells, and the data has %d: --window %[1]d cuts wider rows to fit", model.Length(), data.Length())
-	}
+func (a *app) evaluateData(model model, data *dataset.Dataset, penalty measure.Penalty, f *evaluateFlags) (result dataResult, err error) {
 	size := optimizers.Problem{Data: data, Bonds: model.Bonds()}.Size()
 	bytes := size.RunBytes()
 	if f.gradient != "" {
 		bytes += size.GraphBytes(0)
+	} else if model.law != nil {
+		bytes = 0
 	}
 	ridge, err := a.ridge(graph.Squared, penalty, data.Length(), data.Samples())
 	if err := cmp.Or(err, machine.Fit(bytes, "use less --data")); err != nil {
 		return result, err
 	}
 	result = dataResult{Ridge: measure.Value(ridge), Samples: new(data.Samples()), Pairs: new(data.Pairs())}
-	if result.Loss, err = measure.SquaredLoss(data, ridge)(model); err != nil {
+	if model.law != nil && f.gradient == "" {
+		result.Loss = model.law.SquaredLoss(data) + measure.Value(ridge*model.MeanSquare())
+	} else if result.Loss, err = measure.SquaredLoss(data, ridge)(model.MPO); err != nil {
 		return result, err
 	}
-	if result.Likelihood, err = measure.Likelihood(data)(model); err != nil || f.gradient == "" {
+	if model.law != nil {
+		result.Likelihood = model.law.Likelihood(data)
+	} else if result.Likelihood, err = measure.Likelihood(data)(model.MPO); err != nil {
 		return result, err
 	}
-	return result, a.writeGradient(f.gradient, model, data, ridge)
+	if f.gradient == "" {
+		return result, nil
+	}
+	return result, a.writeGradient(f.gradient, model.MPO, data, ridge)
 }
 
 // writeGradient writes the graph's gradient by the model's arrays as they stand, so it is not balanced.

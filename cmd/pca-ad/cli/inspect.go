@@ -1,26 +1,41 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
+	"math/bits"
+	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/pca-ad/pca-ad/internal/display/page"
+	"github.com/pca-ad/pca-ad/pca/dataset"
+	"github.com/pca-ad/pca-ad/pca/law"
 	"github.com/pca-ad/pca-ad/pca/measure"
 )
 
 // shownSites is the most rows of the table that the text shows without --all.
 const shownSites = 24
 
+type inspectFlags struct {
+	all    bool
+	output string
+	data   dataFlags
+}
+
 func (a *app) inspectCommand() *cobra.Command {
-	var all bool
+	var f inspectFlags
 	command := &cobra.Command{
 		Use:     "inspect MODEL",
 		Short:   "Say in words and numbers what a model has learned",
-		Example: "  pca-ad inspect model.npz\n  pca-ad inspect model.npz --json",
+		Example: "  pca-ad inspect model.npz\n  pca-ad inspect model.npz --data evolution.png -o law.png",
 		Args:    oneModel,
-		RunE:    func(_ *cobra.Command, args []string) error { return a.inspect(args[0], all) },
+		RunE:    func(command *cobra.Command, args []string) error { return a.inspect(command, args[0], &f) },
 	}
-	command.Flags().BoolVar(&all, "all", false, "show every site's table and every bond's spectrum")
+	command.Flags().BoolVar(&f.all, "all", false, "show every site's table and every bond's spectrum")
+	command.Flags().StringVarP(&f.output, "output", "o", "", "draw the table of chances and an evolution into this .png `file`, with any --data beside them")
+	f.data.add(command)
 	return command
 }
 
@@ -34,24 +49,60 @@ type inspectResult struct {
 	Table     [][8]measure.Value       `json:"table"`
 	Bonds     []int                    `json:"bonds"`
 	Spectra   [][]float64              `json:"spectra"`
+	law.Description
 }
 
-func (a *app) inspect(path string, all bool) error {
-	model, _, err := a.loadModel(path)
+func (a *app) inspect(command *cobra.Command, path string, f *inspectFlags) error {
+	if f.output == "" && f.data.given() {
+		return usagef("--data is drawn beside the model: give -o FILE.png too")
+	} else if f.output != "" && f.output != "-" && !strings.EqualFold(filepath.Ext(f.output), ".png") {
+		return usagef("-o is %q: it must end in .png", f.output)
+	}
+	if err := cmp.Or(f.data.check(command), a.checkTargets(f.output)); err != nil {
+		return err
+	}
+	model, err := a.loadModel(path)
 	if err != nil {
 		return err
 	}
-	found, err := measure.Inspect(model, a.seed)
+	var found measure.Inspection
+	if model.law != nil {
+		found, err = model.law.Inspect(model.Length(), a.seed)
+	} else {
+		found, err = measure.Inspect(model.MPO, a.seed)
+	}
 	if err != nil {
 		return err
 	}
-	spectra, err := model.Spectra()
+	r := describe(model, found)
+	if model.law == nil || a.json || f.all {
+		spectra, err := model.Spectra()
+		if r.Spectra = append([][]float64{}, spectra...); err != nil {
+			return err
+		}
+	}
+	var data *dataset.Dataset
+	if f.data.given() {
+		data, err = a.readData(&f.data, false)
+	}
+	if err == nil && f.output != "" {
+		err = a.writePortrait(f.output, model, r, data)
+	}
 	if err != nil {
 		return err
 	}
-	r := inspectResult{
-		Explained: found.Explained(), Residual: found.Residual, Table: found.Table, Bonds: model.Bonds(), Spectra: append([][]float64{}, spectra...),
-	}
+	return a.result(r, func() {
+		if model.law != nil {
+			a.printLaw(model.law, r)
+		}
+		if model.law == nil || f.all {
+			a.printInspection(r, found, f.all)
+		}
+	})
+}
+
+func describe(model model, found measure.Inspection) inspectResult {
+	r := inspectResult{Explained: found.Explained(), Residual: found.Residual, Table: found.Table, Bonds: model.Bonds()}
 	if found.Rules != nil {
 		r.Rules = map[string]measure.Value{}
 	}
@@ -72,12 +123,39 @@ func (a *app) inspect(path string, all bool) error {
 		r.Drawn = new(map[bool]string{false: "per row", true: "per cell"}[found.PerCell])
 		r.Finding = fmt.Sprintf("The model draws one rule %s from %s, with %.1f%% unexplained.", *r.Drawn, sharesText(r.Rules), 100*r.Residual)
 	}
-	return a.result(r, func() { a.printInspection(r, found, all) })
+	if l := model.law; l != nil {
+		r.Finding, r.Description, r.Explained = strings.Join(l.Finding(), " "), l.Describe(), r.Explained && l.Doubt == ""
+	}
+	return r
 }
 
+func (a *app) printLaw(l *law.Law, r inspectResult) {
+	for _, sentence := range l.Finding() {
+		a.printf("%s", page.Wrap("", sentence))
+	}
+	if e := r.Equivalents; e != nil {
+		a.printf("Its mirror image is rule %s. With colours swapped it is rule %s, and with both, rule %s.\n", e["mirror"], e["complement"], e["both"])
+	}
+	a.printf("\nneighbourhood  chance of a 1\n")
+	for k, chance := range r.Chances {
+		text := fmt.Sprintf("%.4f", chance)
+		if !chance.Exists() {
+			text = "never occurred"
+		} else if spread := r.ChanceErrors[k]; spread.Exists() {
+			text += fmt.Sprintf(" ± %.4f", spread)
+		}
+		a.printf("%13s  %s\n", neighbourhoodText(k, len(r.Chances)), text)
+	}
+}
+
+// neighbourhoodText writes one of a count of neighbourhoods as its cells.
+func neighbourhoodText(k, count int) string { return fmt.Sprintf("%0*b", bits.Len(uint(count))-1, k) }
+
 func (a *app) printInspection(r inspectResult, found measure.Inspection, all bool) {
-	a.printf("%s\n", r.Finding)
-	if found.PerCell {
+	if r.Family == nil {
+		a.printf("%s\n", r.Finding)
+	}
+	if found.PerCell && r.Family == nil {
 		a.printf("Other mixtures with the same table cannot be told from this one.\n")
 	}
 	a.printf("\n")

@@ -10,7 +10,6 @@ import (
 
 	"github.com/pca-ad/pca-ad/internal/files/atomicfile"
 	"github.com/pca-ad/pca-ad/pca/measure"
-	"github.com/pca-ad/pca-ad/pca/mpo"
 )
 
 // lockedWriter lets the command and its plug-ins write at once.
@@ -116,19 +115,4 @@ func (a *app) write(path string, content func(io.Writer) error) error {
 	}
 	a.stdout.Reset(a.stderr)
 	return err
-}
-
-func (a *app) saveModel(path string, model *mpo.MPO, meta mpo.Meta) error {
-	return a.write(path, func(w io.Writer) error { return model.Balanced().Write(w, meta) })
-}
-
-func (a *app) loadModel(path string) (*mpo.MPO, mpo.Meta, error) {
-	if path != "-" {
-		return mpo.Load(path)
-	}
-	model, meta, err := mpo.Read(a.stdin)
-	if err != nil {
-		err = fmt.Errorf("standard input: %w", err)
-	}
-	return model, meta, err
 }

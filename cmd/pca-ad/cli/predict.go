@@ -4,7 +4,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pca-ad/pca-ad/internal/machine"
-	"github.com/pca-ad/pca-ad/pca/mpo"
 )
 
 func (a *app) predictCommand() *cobra.Command {
@@ -15,19 +14,20 @@ func (a *app) predictCommand() *cobra.Command {
 		Short:   "List an input's likeliest outputs with their probabilities",
 		Example: "  pca-ad predict model.npz --input 00100000001000000100 --top 3",
 		Args:    oneModel,
-		RunE:    func(_ *cobra.Command, args []string) error { return a.predict(args[0], input, top) },
+		RunE:    func(command *cobra.Command, args []string) error { return a.predict(command, args[0], input, top) },
 	}
 	command.Flags().StringVar(&input, "input", "", "the input `row`, as in 00100")
 	command.Flags().IntVar(&top, "top", 5, "the most outputs to list")
+	addBoundaryOverride(command)
 	command.MarkFlagsOneRequired("input")
 	return command
 }
 
-func (a *app) predict(path, input string, top int) error {
+func (a *app) predict(command *cobra.Command, path, input string, top int) error {
 	if err := inRange("top", top, 1, 1<<20); err != nil {
 		return err
 	}
-	model, _, err := a.loadModel(path)
+	model, err := a.openDrawer(command, path)
 	if err != nil {
 		return err
 	}
@@ -35,10 +35,11 @@ func (a *app) predict(path, input string, top int) error {
 	if err != nil {
 		return err
 	}
-	if err := machine.Fit(12*float64(top)*float64(model.Length()), "lower --top"); err != nil {
+	if err := machine.Fit(12*float64(top)*float64(len(row)), "lower --top"); err != nil {
 		return err
 	}
-	predictions, certain, err := mpo.NewSampler(model).Likeliest(row, top)
+	predictions, certain, err := model.samplerFor(row).Likeliest(row, top)
+	a.warnOfGuesses(model)
 	switch {
 	case err != nil:
 		return err

@@ -2,7 +2,9 @@ package cli
 
 import (
 	"cmp"
+	"io"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -132,12 +134,17 @@ func (f *dataFlags) check(command *cobra.Command) error {
 	return refuse(command, "describes generated data, and --data gives observed data: leave one out", "length", "samples", "repeats")
 }
 
-func (a *app) readData(f *dataFlags) (*dataset.Dataset, error) {
-	data, summary, err := dataset.Read(f.paths, dataset.ReadOptions{Trajectory: f.trajectory, Window: f.window, Stdin: a.stdin})
+func (f *dataFlags) read(stdin io.Reader) (*dataset.Dataset, dataset.Summary, error) {
+	return dataset.Read(f.paths, dataset.ReadOptions{Trajectory: f.trajectory, Window: f.window, Stdin: stdin})
+}
+
+// readData tells what was read. Thin data matters only where site arrays are fitted to it.
+func (a *app) readData(f *dataFlags, fitting bool) (*dataset.Dataset, error) {
+	data, summary, err := f.read(a.stdin)
 	if err != nil {
 		return nil, err
 	}
 	a.note("%s", summary)
-	a.warn(summary.Warnings...)
+	a.warn(slices.DeleteFunc(summary.Warnings, func(warning string) bool { return !fitting && warning == summary.Thin() })...)
 	return data, nil
 }

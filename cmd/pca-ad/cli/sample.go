@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -15,7 +14,6 @@ import (
 	"github.com/pca-ad/pca-ad/internal/machine"
 	"github.com/pca-ad/pca-ad/internal/random"
 	"github.com/pca-ad/pca-ad/pca/automaton"
-	"github.com/pca-ad/pca-ad/pca/mpo"
 )
 
 // drawsAtOnce bounds the outputs that are held before they are printed.
@@ -33,10 +31,11 @@ func (a *app) sampleCommand() *cobra.Command {
 			if err := inRange("count", count, 1, math.MaxInt32); err != nil {
 				return err
 			}
-			model, _, err := a.loadModel(args[0])
+			model, err := a.openDrawer(command, args[0])
 			if err != nil {
 				return err
 			}
+			defer a.warnOfGuesses(model)
 			rows := make([]automaton.Row, 1)
 			if command.Flags().Changed("inputs") {
 				rows, err = a.readRows(inputs, model)
@@ -52,35 +51,33 @@ func (a *app) sampleCommand() *cobra.Command {
 	command.Flags().StringVar(&input, "input", "", "the input `row`, as in 00100")
 	command.Flags().StringVar(&inputs, "inputs", "", "a `file` with one input row a line, or - for standard input")
 	command.Flags().IntVar(&count, "count", 1, "outputs to draw for each input")
+	addBoundaryOverride(command)
 	command.MarkFlagsOneRequired("input", "inputs")
 	command.MarkFlagsMutuallyExclusive("input", "inputs")
 	return command
 }
 
 // sample draws count outputs for each row in turn.
-func (a *app) sample(model *mpo.MPO, rows []automaton.Row, count int) error {
+func (a *app) sample(model *drawer, rows []automaton.Row, count int) error {
 	total := len(rows) * count
 	result := struct {
 		Inputs  []string `json:"inputs"` // one for each output
 		Outputs []string `json:"outputs"`
 	}{}
 	if a.json {
-		if err := machine.Fit(6*float64(total)*float64(model.Length()+16), "lower --count, or leave out --json"); err != nil {
+		if err := machine.Fit(6*float64(total)*float64(len(rows[0])+16), "lower --count, or leave out --json"); err != nil {
 			return err
 		}
 	}
-	sampler, rng := mpo.NewSampler(model), random.New(a.seed, "sample")
+	rng := random.New(a.seed, "sample")
 	for first := 0; first < total; first += drawsAtOnce {
 		inputs := make([]automaton.Row, min(drawsAtOnce, total-first))
 		for i := range inputs {
 			inputs[i] = rows[(first+i)/count]
 		}
-		outputs, err := sampler.Sample(inputs, rng)
+		outputs, err := model.draw(inputs, rng)
 		if err != nil {
 			return err
-		}
-		if i := slices.IndexFunc(outputs, func(output automaton.Row) bool { return output == nil }); i >= 0 {
-			return noWeight(inputs[i])
 		}
 		for i, output := range outputs {
 			if a.json {
@@ -93,12 +90,8 @@ func (a *app) sample(model *mpo.MPO, rows []automaton.Row, count int) error {
 	return a.result(result, func() {})
 }
 
-func noWeight(input automaton.Row) error {
-	return fmt.Errorf("the model gives the input %s no weight, so it has no output: train on data that covers it", input)
-}
-
 // inputRow reads the flag --input.
-func inputRow(text string, model *mpo.MPO) (automaton.Row, error) {
+func inputRow(text string, model *drawer) (automaton.Row, error) {
 	row, err := fittingRow(text, model)
 	if err != nil {
 		return nil, usagef("--input: %w", err)
@@ -108,16 +101,16 @@ func inputRow(text string, model *mpo.MPO) (automaton.Row, error) {
 
 var betweenCells = strings.NewReplacer(" ", "", "\t", "", ",", "", ";", "", `"`, "")
 
-func fittingRow(text string, model *mpo.MPO) (automaton.Row, error) {
+func fittingRow(text string, model *drawer) (automaton.Row, error) {
 	row, err := automaton.ParseRow(betweenCells.Replace(text))
-	if err == nil && len(row) != model.Length() {
+	if err == nil && model.law == nil && len(row) != model.Length() {
 		err = fmt.Errorf("the row has %d cells, and the model has %d", len(row), model.Length())
 	}
 	return row, err
 }
 
 // readRows reads one row a line, passing over blank lines, comments and a header "input".
-func (a *app) readRows(path string, model *mpo.MPO) (rows []automaton.Row, err error) {
+func (a *app) readRows(path string, model *drawer) (rows []automaton.Row, err error) {
 	source := a.stdin
 	if path != "-" {
 		file, err := os.Open(path)

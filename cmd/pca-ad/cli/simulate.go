@@ -15,7 +15,6 @@ import (
 	"github.com/pca-ad/pca-ad/internal/machine"
 	"github.com/pca-ad/pca-ad/internal/random"
 	"github.com/pca-ad/pca-ad/pca/automaton"
-	"github.com/pca-ad/pca-ad/pca/mpo"
 )
 
 type simulateFlags struct {
@@ -46,7 +45,7 @@ func (a *app) simulateCommand() *cobra.Command {
 	flags := command.Flags()
 	flags.StringVar(&f.model, "model", "", "a model `file` to draw the steps from, instead of --rules")
 	flags.StringVar(&f.input, "input", "", "the first `row`, as in 00100 (default: a random row)")
-	flags.IntVar(&f.length, "length", defaultLength, "cells in a random first row")
+	flags.IntVar(&f.length, "length", defaultLength, "cells in a random first row; a model has its own, but a pooled one takes any")
 	flags.IntVar(&f.steps, "steps", 40, "steps to take; the first row is drawn too")
 	flags.IntVar(&f.scale, "scale", 0, "pixels along a cell's side in a PNG (default: up to 8, fewer for a large picture)")
 	flags.StringVarP(&f.output, "output", "o", "", "a `file` to write: a picture if it ends in .png, and text if in .txt")
@@ -67,7 +66,17 @@ func (a *app) simulate(command *cobra.Command, f *simulateFlags) error {
 	if err != nil {
 		return err
 	}
-	s, err := a.simulation(command, f)
+	var model *drawer
+	if command.Flags().Changed("model") {
+		if err := refuse(command, "describes rules, and --model takes their place: leave one out", "rules", "per-cell"); err != nil {
+			return err
+		}
+		if model, err = a.openDrawer(command, f.model); err != nil {
+			return err
+		}
+		defer a.warnOfGuesses(model)
+	}
+	s, err := a.simulation(command, f, model)
 	if err := cmp.Or(err, a.checkTargets(f.output)); err != nil {
 		return err
 	}
@@ -98,7 +107,7 @@ func (a *app) simulate(command *cobra.Command, f *simulateFlags) error {
 }
 
 // simulation gives rules and models the same random first row for a seed.
-func (a *app) simulation(command *cobra.Command, f *simulateFlags) (s simulation, err error) {
+func (a *app) simulation(command *cobra.Command, f *simulateFlags, model *drawer) (s simulation, err error) {
 	given, rng, length := command.Flags().Changed, random.New(a.seed, "simulate"), f.length
 	if s.steps = f.steps; given("input") {
 		if s.first, err = automaton.ParseRow(betweenCells.Replace(f.input)); err != nil {
@@ -106,26 +115,14 @@ func (a *app) simulation(command *cobra.Command, f *simulateFlags) (s simulation
 		}
 		length = len(s.first)
 	}
-	if given("model") {
-		if err := refuse(command, "describes rules, and --model takes their place: leave one out", "rules", "per-cell", "boundary"); err != nil {
+	if model != nil {
+		if given("input") {
+			_, err = inputRow(f.input, model)
+		} else if model.law == nil || !given("length") {
+			length = model.Length()
+		}
+		if s.step = model.step(rng); err != nil {
 			return s, err
-		}
-		model, _, err := a.loadModel(f.model)
-		if err != nil {
-			return s, err
-		}
-		if length = model.Length(); given("input") {
-			if _, err := inputRow(f.input, model); err != nil {
-				return s, err
-			}
-		}
-		sampler := mpo.NewSampler(model)
-		s.step = func(row automaton.Row) (automaton.Row, error) {
-			next, err := sampler.Sample([]automaton.Row{row}, rng)
-			if err != nil || next[0] == nil {
-				return nil, cmp.Or(err, noWeight(row))
-			}
-			return next[0], nil
 		}
 	} else {
 		truth, err := f.automaton()

@@ -37,7 +37,7 @@ func (a *app) trainCommand() *cobra.Command {
 	}
 	flags := command.Flags()
 	flags.StringVar(&f.options.Optimizer, "optimizer", train.DefaultOptimizer, "a name with options, as in adam:lr=0.01,batch=128; 'pca-ad optimizers' lists them")
-	flags.StringVar(&f.options.Start, "start", "", startHelp(start.Default))
+	flags.StringVar(&f.options.Start, "start", "", startHelp(start.Default)+"; with no flag on how to train, the better of pooled and grown")
 	flags.IntVar(&f.options.Bond, "bond", 0, bondHelp())
 	flags.IntVar(&f.tests, "tests", measure.PaperTests, "fresh inputs behind epsilon")
 	flags.StringVarP(&f.output, "output", "o", "", "write the model to this .npz `file`; an interrupted run writes it too")
@@ -91,7 +91,7 @@ func (a *app) train(command *cobra.Command, f *trainFlags) error {
 	if err := a.checkTargets(f.output, f.history, f.options.Checkpoint); err != nil {
 		return err
 	}
-	data, err := a.trainingData(f, plan)
+	data, plan, err := a.trainingData(f, plan)
 	if err == nil && truth != nil {
 		test, err = a.newTest(*truth, data.Length(), f.tests)
 	}
@@ -135,19 +135,24 @@ func (f *trainFlags) parse(command *cobra.Command) (truth *automaton.Automaton, 
 	return &rules, cmp.Or(err, rulesErr)
 }
 
-func (a *app) trainingData(f *trainFlags, plan *train.Plan) (*dataset.Dataset, error) {
+func (a *app) trainingData(f *trainFlags, plan *train.Plan) (*dataset.Dataset, *train.Plan, error) {
 	if f.data.given() {
-		return a.readData(&f.data)
+		data, summary, err := f.data.read(a.stdin)
+		if err != nil {
+			return nil, nil, err
+		}
+		return data, plan.Tell(summary), nil
 	}
 	recipe, err := a.recipe(&f.recipe)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	samples, pairs := recipe.Size()
 	if err := plan.Fits(recipe.Length, samples, pairs, "lower --bond, --samples or --length"); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return dataset.Generate(recipe)
+	data, err := dataset.Generate(recipe)
+	return data, plan, err
 }
 
 // writeTraining writes the model and the history. A failure of one does not cost the other.
@@ -180,7 +185,7 @@ func (a *app) reportTraining(trained *train.Result, data *dataset.Dataset, truth
 		result.Bonds = trained.Model.Bonds()
 	}
 	if test != nil && begun && trained.Stop != optimizers.Diverged {
-		if result.ruleResult, err = a.measureRules(trained.Model, *truth, test); err != nil {
+		if result.ruleResult, err = a.measureRules(a.measured(model{MPO: trained.Model, law: trained.Law}, data.Length()), *truth, test); err != nil {
 			return err
 		}
 	}

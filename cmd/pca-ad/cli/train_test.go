@@ -30,14 +30,14 @@ func TestFromDataToRules(t *testing.T) {
 }
 
 func TestTheClosedFormAndTheFullBonds(t *testing.T) {
-	testkit.Near(t, "C", 64*object(t, "train --length 6 --repeats exact")["loss"].(float64), 0.0421179, 1e-7)
+	testkit.Near(t, "C", 64*object(t, "train --start grown --length 6 --repeats exact")["loss"].(float64), 0.0421179, 1e-7)
 	if bonds := object(t, "train --length 4 --start positive --bond 64")["bonds"]; fmt.Sprint(bonds) != "[1 4 16 4 1]" {
 		t.Errorf("bonds %v", bonds)
 	}
 }
 
 func TestDefaultTrainingDoesNotSpoilTheGrownStart(t *testing.T) {
-	const problem = "train --rules 52:0.7,175:0.3 --length 14 --samples 2000 --repeats 1"
+	const problem = "train --start grown --rules 52:0.7,175:0.3 --length 14 --samples 2000 --repeats 1"
 	kept, swept := object(t, problem), object(t, problem+" --steps 3")
 	if kept["steps"] != 0.0 || swept["steps"] != 3.0 || kept["epsilon_expected"].(float64) > swept["epsilon_expected"].(float64)/2 {
 		t.Errorf("by default %v, with sweeps %v", kept, swept)
