@@ -141,8 +141,10 @@ func (s search) better(a, b candidate) candidate {
 	if b.memory > a.memory && !b.exact() {
 		lead = law.Settled // a dozen such views are tried
 	}
-	for _, part := range a.parts {
-		if b.memory > 0 { // it is shown outputs in the margin, which may give a row's part away
+	// A memory is shown outputs in the margin, which may give a row's part away, and so mimic the mixture.
+	if b.memory > 0 && len(a.parts) > 1 {
+		lead += law.Settled + a.price()
+		for _, part := range a.parts {
 			lead -= floats.Sum(s.weights) * part.Weight * math.Log(part.Weight)
 		}
 	}
