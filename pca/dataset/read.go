@@ -1,8 +1,10 @@
 package dataset
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"image"
 	"io"
 	"io/fs"
 	"os"
@@ -26,8 +28,23 @@ type ReadOptions struct {
 	Trajectory bool
 	// Window, unless 0, makes a pair of every stretch of that many adjacent cells.
 	Window int
+	// Invert swaps 0 and 1.
+	Invert bool
+	// Time is the way that time runs in an evolution: down if empty, or up, right or left. Sideways, site 1 is at the top.
+	Time string
+	// Crop, unless empty, is the part that holds the cells: in pixels of a picture, and otherwise in cells.
+	Crop image.Rectangle
+	// Cells, unless zero, is how many columns and rows of cells a picture shows. Each is read at its centre.
+	Cells image.Point
 	// Stdin is read for the path "-". It defaults to os.Stdin.
 	Stdin io.Reader
+}
+
+// Check refuses options that no file can have.
+func (o ReadOptions) Check() error { return o.form().Check() }
+
+func (o ReadOptions) form() datafile.Options {
+	return datafile.Options{Trajectory: o.Trajectory, Invert: o.Invert, Time: o.Time, Crop: o.Crop, Cells: o.Cells}
 }
 
 // Read combines the pairs in the given files. It recognises each file's form by its content;
@@ -35,6 +52,8 @@ type ReadOptions struct {
 // so memory grows with the distinct pairs only.
 func Read(paths []string, options ReadOptions) (*Dataset, Summary, error) {
 	switch stdin := slices.Index(paths, "-"); {
+	case options.Check() != nil:
+		return nil, Summary{}, options.Check()
 	case len(paths) == 0:
 		return nil, Summary{}, errors.New("no data file is given")
 	case options.Window < 0 || options.Window > automaton.MaxLength:
@@ -42,7 +61,7 @@ func Read(paths []string, options ReadOptions) (*Dataset, Summary, error) {
 	case stdin >= 0 && slices.Contains(paths[stdin+1:], "-"):
 		return nil, Summary{}, errors.New("standard input can be read only once: give - once")
 	}
-	c := &collector{ReadOptions: options, summary: Summary{window: options.Window}}
+	c := &collector{ReadOptions: options, summary: Summary{window: options.Window, time: cmp.Or(options.Time, "down")}}
 	for _, path := range paths {
 		report, err := c.readFile(path)
 		if failure, ok := errors.AsType[*fs.PathError](err); ok {
@@ -85,9 +104,9 @@ type collector struct {
 
 func (c *collector) readFile(path string) (datafile.Report, error) {
 	if path == "-" && c.Stdin != nil {
-		return datafile.Read(c.Stdin, c.Trajectory, c.add)
+		return datafile.Read(c.Stdin, c.form(), c.add)
 	} else if path == "-" {
-		return datafile.Read(os.Stdin, c.Trajectory, c.add)
+		return datafile.Read(os.Stdin, c.form(), c.add)
 	}
 	file, err := os.Open(path)
 	if err != nil {
@@ -97,7 +116,7 @@ func (c *collector) readFile(path string) (datafile.Report, error) {
 	if info, err := file.Stat(); err == nil && info.IsDir() {
 		return datafile.Report{}, errors.New("it is a folder: name the files in it")
 	}
-	return datafile.Read(file, c.Trajectory, c.add)
+	return datafile.Read(file, c.form(), c.add)
 }
 
 func (c *collector) add(input, output []uint8, weight float64) error {

@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/pca-ad/pca-ad/internal/display/words"
@@ -27,8 +28,13 @@ type Summary struct {
 	runs      int
 	listed    bool // some rows are pairs
 	window    int
+	time      string
+	notes     []string
 	thin      string
 }
+
+// Time is the way that time was taken to run.
+func (s Summary) Time() string { return s.time }
 
 // Thin is the one of the Warnings that says so, if any does. It concerns only a model that is fitted site by site.
 func (s Summary) Thin() string { return s.thin }
@@ -55,6 +61,9 @@ func (s Summary) String() string {
 		words.Counted(s.Inputs, "distinct input"), words.Counted(s.Pairs, "pair"))
 }
 
+// Note is String, and then which mark or colour is 1 and how large a cell is.
+func (s Summary) Note() string { return strings.Join(append([]string{s.String()}, s.notes...), "; ") }
+
 func (s *Summary) measure(cells int) {
 	if s.narrowest == 0 || cells < s.narrowest {
 		s.narrowest = cells
@@ -66,6 +75,11 @@ func (s *Summary) add(file string, report datafile.Report) {
 	s.Rows += report.Rows
 	s.runs += report.Runs
 	s.listed = s.listed || report.Runs == 0
+	for _, note := range report.Notes {
+		if !slices.Contains(s.notes, note) {
+			s.notes = append(s.notes, note)
+		}
+	}
 	for _, warning := range report.Warnings {
 		s.Warnings = append(s.Warnings, file+": "+warning)
 	}

@@ -31,10 +31,10 @@ func (r *reader) readArchive(archive *npy.Archive) error {
 		r.warnOfRest(arrays, "array", weightAdvice(weights))
 		return r.readPairArrays(archive, inputs, outputs, weights)
 	case len(all) == 0:
-		return errors.New("the file is a zip archive without NumPy arrays: unpack it or, if it is a workbook, save the sheet as CSV")
+		return errors.New("the file is a zip archive without NumPy arrays: unpack it or, if it is a workbook, save it as .xlsx or CSV")
 	case archive.Has("site_0000"):
 		return errors.New("the file holds a model, not data")
-	case !r.trajectory && (len(all) > 1 || archive.Has("inputs") || archive.Has("outputs")):
+	case !r.Trajectory && (len(all) > 1 || archive.Has("inputs") || archive.Has("outputs")):
 		return fmt.Errorf("the archive holds %s and %d more:\nname the arrays inputs and outputs for pairs, "+
 			"or add --trajectory if each is a run of successive states", quote(all[0]), len(all)-1)
 	}
@@ -59,17 +59,18 @@ func (r *reader) readPairArrays(archive *npy.Archive, inputs, outputs, weights i
 	places := [2]int{inputs, outputs}
 	for i, place := range places {
 		array, err := archive.Open(name[place])
-		if err == nil && len(array.Shape()) != 2 {
+		if err == nil && len(array.Shape()) >= 2 {
+			sides[i], err = r.newCellArray(array)
+		}
+		if err == nil && (sides[i] == nil || len(sides[i].shape) != 2) {
 			err = fmt.Errorf("its shape is %s: it must be pair x cell", npy.FormatShape(array.Shape()))
-		} else if err == nil {
-			sides[i], err = newCellArray(array)
 		}
 		if err != nil {
 			return npy.InArray(name[place], err)
 		}
 	}
-	shape := sides[0].Shape()
-	if other := sides[1].Shape(); !slices.Equal(shape, other) {
+	shape := sides[0].shape
+	if other := sides[1].shape; !slices.Equal(shape, other) {
 		return fmt.Errorf("the inputs have the shape %s and the outputs %s: they must be the same", npy.FormatShape(shape), npy.FormatShape(other))
 	}
 	nextWeight := func() (float64, error) { return 1, nil }

@@ -1,6 +1,6 @@
-// Package datafile reads observed steps of an automaton from tables, drawings, nested lists,
-// NumPy arrays and pictures. It recognises a file by its content, and refuses what it could
-// only guess at.
+// Package datafile reads observed steps of an automaton from tables, workbooks, drawings, JSON,
+// NumPy arrays and pictures. It recognises a file by its content, in detect.go, and refuses what
+// it could only guess at.
 package datafile
 
 import (
@@ -32,13 +32,22 @@ type Report struct {
 	Rows     int      // states of a trajectory, or listed pairs
 	Runs     int      // of a trajectory; 0 in a file of pairs
 	Warnings []string // what was skipped or inferred
+	Notes    []string // which mark or colour is 1, and how large a cell is
 }
 
 // Read visits every step in a file. A file that could hold either pairs or successive states
-// is refused unless trajectory is set. Errors name the place in the file, but not the file.
-func Read(source io.Reader, trajectory bool, visit Visit) (Report, error) {
-	r := &reader{trajectory: trajectory, visit: visit}
-	switch err := r.read(source); {
+// is refused unless Trajectory is set. Errors name the place in the file, but not the file.
+func Read(source io.Reader, options Options, visit Visit) (Report, error) {
+	options.Trajectory = options.Trajectory || options.reshapes()
+	r := &reader{Options: options, visit: visit}
+	err := r.read(source)
+	if err == nil && r.held != nil {
+		err = r.release()
+	}
+	if r.note(r.levels.note()); r.Invert {
+		r.note("--invert then swaps 0 and 1")
+	}
+	switch {
 	case err != nil:
 		return Report{}, err
 	case r.Rows == 0:
@@ -55,38 +64,62 @@ func Read(source io.Reader, trajectory bool, visit Visit) (Report, error) {
 // reader turns the rows that the parsers find into steps.
 type reader struct {
 	Report
-	trajectory bool
-	visit      Visit
-	previous   []uint8 // the run's last state; empty between runs
+	Options
+	visit    Visit
+	previous []uint8 // the run's last state; empty between runs
+	levels   levels
+	inverted [2][]uint8
+
+	// Where the options reshape the runs, those are held until the file ends.
+	held      []sheet
+	heldCells int
+	pictured  bool
+}
+
+// step visits a pair, inverted if that is asked.
+func (r *reader) step(input, output []uint8, weight float64) error {
+	if !r.Invert {
+		return r.visit(input, output, weight)
+	}
+	for side, row := range [2][]uint8{input, output} {
+		r.inverted[side] = r.inverted[side][:0]
+		for _, cell := range row {
+			r.inverted[side] = append(r.inverted[side], 1-cell)
+		}
+	}
+	return r.visit(r.inverted[0], r.inverted[1], weight)
 }
 
 func (r *reader) pair(input, output []uint8, weight float64) error {
 	if len(input) > MaxCells {
 		return errTooWide
 	}
+	if r.reshapes() {
+		return errors.New("the rows are pairs, and --time, --crop and --cells are for an evolution: leave them out")
+	}
 	r.Rows++
-	return r.visit(input, output, weight)
+	return r.step(input, output, weight)
 }
 
 // state continues the current run, or begins one.
-func (r *reader) state(row []uint8) error {
+func (r *reader) state(row []uint8) (err error) {
 	switch {
 	case len(row) == 0:
 		return errors.New("a row has no cells")
 	case len(row) > MaxCells:
 		return errTooWide
-	case !r.inRun():
-		r.Runs++
-	case len(row) != len(r.previous):
+	case r.inRun() && len(row) != len(r.previous):
 		return fmt.Errorf("the row has %d cells, and the row before it has %d", len(row), len(r.previous))
+	case r.reshapes():
+		err = r.hold(row)
+	case r.inRun():
+		err = r.step(r.previous, row, 1)
 	default:
-		if err := r.visit(r.previous, row, 1); err != nil {
-			return err
-		}
+		r.Runs++
 	}
 	r.Rows++
 	r.previous = append(r.previous[:0], row...)
-	return nil
+	return err
 }
 
 func (r *reader) inRun() bool { return len(r.previous) > 0 }
@@ -102,12 +135,10 @@ func (r *reader) warn(format string, args ...any) {
 	}
 }
 
-// atLine adds a line number to an error, unless that is nil.
-func atLine(number int, err error) error {
-	if err == nil {
-		return nil
+func (r *reader) note(text string) {
+	if text != "" && len(r.Notes) < maxWarnings && !slices.Contains(r.Notes, text) {
+		r.Notes = append(r.Notes, text)
 	}
-	return fmt.Errorf("line %d: %w", number, err)
 }
 
 // quote shows a piece of a file in a message, briefly and without control characters.

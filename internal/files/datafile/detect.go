@@ -1,7 +1,9 @@
 package datafile
 
 import (
+	"archive/zip"
 	"bufio"
+	"bytes"
 	"compress/flate"
 	"compress/gzip"
 	"errors"
@@ -9,7 +11,7 @@ import (
 	"io"
 	"os"
 	"regexp"
-	"strings"
+	"slices"
 
 	"github.com/pca-ad/pca-ad/internal/files/npy"
 )
@@ -19,18 +21,22 @@ const (
 	maxLayers  = 3 // of gzip within gzip
 )
 
-var netpbm = regexp.MustCompile(`^P[1-7]\s+(?:#|\d+\s+\d)`)
+var netpbmStart = regexp.MustCompile(`^P[1-6](?:\s*#|\s+\d+(?:\s*#|\s+\d))`)
+
+// codecs lists the pictures' first bytes, in which ? stands for any.
+var codecs = map[string]codec{
+	"\x89PNG": pngCodec, "GIF8": gifCodec, "\xff\xd8\xff": jpegCodec, "BM????\x00\x00\x00\x00": bmpCodec,
+	"II*\x00": tiffCodec, "MM\x00*": tiffCodec, "RIFF????WEBP": webpCodec,
+}
 
 // foreign lists formats that are recognised only to say what to do with them.
 var foreign = []struct{ name, advice, magic string }{
-	{"a JPEG picture", "save it as a two-colour PNG", "\xff\xd8\xff"},
-	{"a GIF picture", "save it as a two-colour PNG", "GIF8"},
-	{"a TIFF picture", "save it as a two-colour PNG", "II*\x00"},
 	{"a PDF document", "save the cells as CSV", "%PDF"},
-	{"an Excel workbook", "save the sheet as CSV", "\xd0\xcf\x11\xe0"},
+	{"an old or locked Excel workbook", "save it as .xlsx without a password, or as CSV", "\xd0\xcf\x11\xe0"},
 	{"a Parquet table", "save it as CSV", "PAR1"},
 	{"an HDF5 file", "save the array with numpy.save", "\x89HDF"},
-	{"a MATLAB file", "save the matrix as CSV", "MATLAB "},
+	{"a MATLAB file", "save the matrix with writematrix(A, 'cells.csv'), or read it with scipy.io.loadmat and use numpy.save", "MATLAB "},
+	{"an SVG drawing", "export it as a PNG", "<svg"},
 	{"a Python pickle", "save the array with numpy.save", "\x80\x04\x95"},
 	{"a Python pickle", "save the array with numpy.save", "\x80\x05\x95"},
 	{"packed by bzip2", "unpack it, or use gzip", "BZh"},
@@ -46,7 +52,9 @@ func (r *reader) read(source io.Reader) error {
 		if err != nil && err != io.EOF {
 			return err
 		}
-		begins := func(magic string) bool { return strings.HasPrefix(string(start), magic) }
+		begins := func(magic string) bool {
+			return len(start) >= len(magic) && slices.EqualFunc([]byte(magic), start[:len(magic)], func(m, c byte) bool { return m == c || m == '?' })
+		}
 		switch {
 		case len(start) == 0:
 			return errors.New("the file is empty")
@@ -60,15 +68,14 @@ func (r *reader) read(source io.Reader) error {
 		case begins(npy.Magic):
 			return r.readArray(in)
 		case begins(npy.ArchiveMagic), begins("PK\x05\x06"):
-			archive, err := openArchive(source, in)
-			if err != nil {
-				return err
+			return r.readZip(source, in)
+		case netpbmStart.Match(start):
+			return r.readNetpbm(in)
+		}
+		for magic, codec := range codecs {
+			if begins(magic) {
+				return r.readEncoded(in, codec)
 			}
-			return r.readArchive(archive)
-		case begins("\x89PNG"):
-			return r.readPNG(in)
-		case netpbm.Match(start):
-			return r.readPBM(in)
 		}
 		for _, format := range foreign {
 			if begins(format.magic) {
@@ -80,15 +87,90 @@ func (r *reader) read(source io.Reader) error {
 	return fmt.Errorf("the file is gzipped more than %d times over: unpack it first", maxLayers)
 }
 
-// openArchive reads a regular file in place. An archive keeps its index at its end, so one
-// from any other source has to be held in memory.
-func openArchive(source, buffered io.Reader) (*npy.Archive, error) {
+// readZip tells a workbook from NumPy arrays. A zip file keeps its index at its end, so one that
+// is not a regular file has to be held in memory.
+func (r *reader) readZip(source, buffered io.Reader) error {
+	var content *io.SectionReader
+	limit := int64(maxUnpacked)
 	if file, ok := source.(*os.File); ok {
 		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
-			return npy.OpenArchive(file, info.Size(), maxUnpacked)
+			content = io.NewSectionReader(file, 0, info.Size())
 		}
 	}
-	return npy.ReadArchive(buffered, maxHeld)
+	if content == nil {
+		held, err := io.ReadAll(io.LimitReader(buffered, maxHeld+1))
+		if err != nil {
+			return err
+		} else if len(held) > maxHeld {
+			return fmt.Errorf("the archive is larger than the limit of %d GiB for one that is piped or gzipped", maxHeld>>30)
+		}
+		content, limit = io.NewSectionReader(bytes.NewReader(held), 0, int64(len(held))), maxHeld
+	}
+	if index, _ := zip.NewReader(content, content.Size()); index != nil && slices.ContainsFunc(index.File, func(f *zip.File) bool { return f.Name == "xl/workbook.xml" }) {
+		return r.readWorkbook(content)
+	}
+	archive, err := npy.OpenArchive(content, content.Size(), limit)
+	if err != nil {
+		return err
+	}
+	return r.readArchive(archive)
+}
+
+// readText tells JSON objects and nested lists from lines.
+func (r *reader) readText(in *bufio.Reader) error {
+	start, err := in.Peek(4096)
+	switch {
+	case err != nil && err != io.EOF:
+		return err
+	case objectStart.Match(start):
+		_, _ = in.Discard(len(objectStart.FindSubmatch(start)[1]))
+		return r.readObjects(in)
+	case listStart.Match(start):
+		return r.readLists(in)
+	}
+	text := &lines{in: in}
+	if err := text.lookAhead(); err != nil {
+		return err
+	}
+	return r.readLines(text)
+}
+
+// readLines tells Golly's patterns, tables and drawings apart by the lines that lookAhead has read.
+func (r *reader) readLines(text *lines) error {
+	head := text.ahead
+	if header := slices.IndexFunc(head, func(line []byte) bool { return !isBlank(line) && line[0] != '#' }); header != absent && rleHeader.Match(head[header]) {
+		return r.readRLE(text, header)
+	}
+	first := slices.IndexFunc(head, holdsValues)
+	if header, columns := findPairHeader(head, first); columns != nil {
+		text.skip(header + 1)
+		return r.readNamedPairs(text, head[header], columns)
+	}
+	found := findMarks(head)
+	drawn := slices.IndexFunc(head, found.draws)
+	// A line of stars or hashes above a table is an ornament.
+	if drawn != absent && (first == absent || found != marks{} || countLines(head, found.draws) > countLines(head, holdsValues)) {
+		title := drawn
+		for title > 0 && isBlank(head[title-1]) {
+			title--
+		}
+		r.skipTitle(text, title)
+		return r.readDrawing(text, found)
+	}
+	if first != absent {
+		return r.readTable(text, first)
+	}
+	for i, line := range head {
+		if !isBlank(line) && !isComment(line) {
+			return text.at(i+1, fmt.Errorf("%s is neither a row of cells in two states nor a header such as input,output, and none follows it", quote(line)))
+		}
+	}
+	return text.each(func(line []byte) error {
+		if isBlank(line) || isComment(line) {
+			return nil
+		}
+		return errors.New("too many comments and blank lines come before the data: delete them")
+	})
 }
 
 // sticky repeats its source's first error. bufio reports an error once, and a parser that only

@@ -4,76 +4,76 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
-	"strings"
 )
 
-const (
-	oneMarks  = "#*█■⬛●"
-	zeroMarks = ".·░□⬜○"
-)
+// widestCell is the most characters that a cell of a drawing may take.
+const widestCell = 4
 
-// isDrawn is true of a line that consists of a drawing's marks, give or take a slip.
-func isDrawn(line []byte) bool {
-	marks, others := 0, 0
-	for _, c := range string(line[:min(len(line), 4096)]) {
-		if strings.ContainsRune(oneMarks+zeroMarks, c) {
-			marks++
-		} else if c != ' ' {
-			others++
+// cellWidth is how many characters a cell takes, as terminals need two for a square. It goes by the first lines.
+func (r *reader) cellWidth(head [][]byte, p pen) int {
+	width, changes, seen := 0, 0, map[string]bool{}
+	for _, line := range head {
+		row, err := p.appendRow(nil, line)
+		if err != nil || seen[string(row)] { // a pattern that stands still is no further evidence
+			continue
+		}
+		if seen[string(row)] = true; p.marks[0] != ' ' {
+			width = gcd(width, len(row))
+		}
+		for i := 1; i < len(row); i++ {
+			if row[i] != row[i-1] {
+				width, changes = gcd(width, i), changes+1
+			}
 		}
 	}
-	return marks > 0 && marks >= 3*others && !isComment(line)
+	if width < 2 || width > widestCell || changes < 16 || r.Cells.X > 0 {
+		return 1
+	}
+	r.note(fmt.Sprintf("a cell is %d characters", width))
+	return width
 }
 
-// pen reads the marks of one drawing, which has one mark for each state.
-type pen struct {
-	marks [2]rune
-}
-
-// appendRow reads a line. A space is a cell if it is the mark for 0, and padding otherwise.
-func (p *pen) appendRow(row []uint8, line []byte) ([]uint8, error) {
-	start := len(row)
-	for _, c := range string(line) {
-		if p.marks[0] == 0 && strings.ContainsRune(zeroMarks, c) {
-			p.marks[0] = c
-		} else if p.marks[1] == 0 && strings.ContainsRune(oneMarks, c) {
-			p.marks[1] = c
-		}
-		switch {
-		case c == p.marks[0]:
-			row = append(row, 0)
-		case c == p.marks[1]:
-			row = append(row, 1)
-		case c == ' ' || p.marks[0] != ' ' && strings.ContainsRune("\t,;", c):
-		default:
-			return nil, fmt.Errorf("cell %d is %q: a drawing has one mark for 1, such as # or *, and one for 0, a dot or a space",
-				len(row)-start+1, c)
+// narrow keeps the first character of each cell in the row from start on.
+func narrow(cells []uint8, start, width int) ([]uint8, error) {
+	row := cells[start:]
+	for i, cell := range row {
+		if row[i/width] = row[i-i%width]; cell != row[i/width] {
+			return nil, fmt.Errorf("the first rows have %d characters to a cell, and this one has not: give --cells COLUMNSxROWS", width)
 		}
 	}
-	if len(row)-start > MaxCells {
-		return nil, errTooWide
-	}
-	return row, nil
+	return cells[:start+(len(row)+width-1)/width], nil
 }
 
 // readDrawing reads rows such as .##. or rows of stars and spaces.
-func (r *reader) readDrawing(text *lines) error {
-	dotted := slices.IndexFunc(text.ahead, func(line []byte) bool { return isDrawn(line) && bytes.ContainsAny(line, zeroMarks) })
-	if dotted == absent {
-		return r.readSpacedDrawing(text)
+func (r *reader) readDrawing(text *lines, found marks) error {
+	dotted := slices.IndexFunc(text.ahead, func(line []byte) bool {
+		return found.draws(line) && (found != marks{} || bytes.ContainsAny(line, zeroMarks))
+	})
+	p := &pen{found}
+	defer func() {
+		if p.marks[1] != 0 {
+			r.note(fmt.Sprintf("%q is 1", p.marks[1]))
+		}
+	}()
+	if dotted == absent || found[0] == ' ' {
+		p.marks[0] = ' '
+		return r.readSpacedDrawing(text, p, found)
 	}
 	var (
-		pen       pen
-		row       []uint8
-		commented bool
+		characters = r.cellWidth(text.ahead, *p)
+		row        []uint8
+		commented  bool
 	)
 	wide := len(bytes.TrimSpace(text.ahead[dotted])) > 1
 	return text.each(func(line []byte) (err error) {
-		if isComment(line) || wide && r.Rows == 0 && string(line) == "#" {
+		if found.comments(line) || wide && r.Rows == 0 && string(line) == "#" {
 			commented = true
 			return nil
 		}
-		if row, err = pen.appendRow(row[:0], line); err != nil || len(row) == 0 {
+		if row, err = p.appendRow(row[:0], line); err == nil {
+			row, err = narrow(row, 0, characters)
+		}
+		if err != nil || len(row) == 0 {
 			r.endRun()
 			return err
 		}
@@ -87,21 +87,24 @@ func (r *reader) readDrawing(text *lines) error {
 
 // readSpacedDrawing holds the whole drawing: editors strip the spaces at the end of a line, so
 // only the longest line shows how wide the rows are.
-func (r *reader) readSpacedDrawing(text *lines) error {
+func (r *reader) readSpacedDrawing(text *lines, p *pen, found marks) error {
 	var (
-		pen          = pen{marks: [2]rune{' '}}
+		characters   = r.cellWidth(text.ahead, *p)
 		cells        []uint8
 		ends         []int32 // of each line in cells
 		width, start int
 		commented    bool
 	)
 	err := text.each(func(line []byte) (err error) {
-		if isComment(line) {
+		if found.comments(line) {
 			commented = len(cells) > start
 			return nil
 		}
 		start = len(cells)
-		if cells, err = pen.appendRow(cells, line); err != nil {
+		if cells, err = p.appendRow(cells, line); err == nil {
+			cells, err = narrow(cells, start, characters)
+		}
+		if err != nil {
 			return err
 		}
 		if slices.Contains(cells[start:], 1) {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"regexp"
+	"strings"
 )
 
 // spaces, as a separator, stands for any stretch of spaces and tabs.
@@ -85,4 +86,18 @@ func field(fields [][]byte, column int) []byte {
 		return nil
 	}
 	return fields[column]
+}
+
+// joinFields writes a line that split reads back, with commas.
+func joinFields(fields []string) (line []byte) {
+	for i, text := range fields {
+		if i > 0 {
+			line = append(line, ',')
+		}
+		if strings.ContainsAny(text, ",;\"\t\r\n") {
+			text = `"` + strings.NewReplacer(`"`, `""`, "\r", " ", "\n", " ").Replace(text) + `"`
+		}
+		line = append(line, text...)
+	}
+	return line
 }

@@ -23,7 +23,7 @@ func fuzz(f *testing.F, seeds ...string) {
 	}
 	f.Fuzz(func(t *testing.T, file []byte, trajectory bool) {
 		steps := 0
-		report, err := Read(bytes.NewReader(file), trajectory, func(input, output []uint8, weight float64) error {
+		report, err := Read(bytes.NewReader(file), Options{Trajectory: trajectory, Invert: trajectory, Time: Times[len(file)%8%5%4]}, func(input, output []uint8, weight float64) error {
 			if len(input) == 0 || len(input) != len(output) || slices.Max(input) > 1 || slices.Max(output) > 1 ||
 				!(weight >= 0) || math.IsInf(weight, 0) {
 				t.Fatalf("visited %v, %v, %v", input, output, weight)
@@ -56,6 +56,19 @@ func FuzzText(f *testing.F) {
 	)
 }
 
+func FuzzDrawings(f *testing.F) {
+	fuzz(f, "X_X\n_XX\n", "1 1\n 1\n11 1\n", "#oo#\no##o\n", strings.Repeat("██  ██\n  ██\n", 6), "1,-1,1\n-1,-1,1\n", "⬛️⬜️\n⬜️⬛️\n")
+}
+
+func FuzzRLE(f *testing.F) {
+	fuzz(f, "#C c\nx = 3, y = 4, rule = W30\nbo$2o2$\n3o!", "x=2,y=2\n.A$A!")
+}
+
+func FuzzObjects(f *testing.F) {
+	fuzz(f, `{"a": {"b": [[1,0],[0,1]]}, "c": [1]}`, `{"x":[0,1],"y":"11","count":2}`+"\n"+`{"x":[1,1],"y":"01","count":null}`,
+		`[{"t":0,"row":[true,false]},{"t":1,"row":[1,1]}]`, `{"inputs":{"0":"01"},"outputs":[[1,-1]]}`)
+}
+
 func FuzzLists(f *testing.F) {
 	fuzz(f, "(* c *){{1, 0}, {0, 1}}", "// c\n[[[0,1],[true,1.0]],[[1],[0]]]", `["01", '10']`, "[0 1]\n[\"1\" 1]\n\n[0 ... 1]", `{"a": [[1]]}`)
 }
@@ -67,7 +80,8 @@ func FuzzPictures(f *testing.F) {
 	if err := png.Encode(&file, picture); err != nil {
 		f.Fatal(err)
 	}
-	fuzz(f, file.String(), "P1\n# c\n2 2\n0 1\n10\nP1 1 2 1 1", "P4 9 2\n\xaa\x80\x55\x00", "P1 4 4 1100 1100 0011 0011")
+	fuzz(f, file.String(), "P1\n# c\n2 2\n0 1\n10\nP1 1 2 1 1", "P4 9 2\n\xaa\x80\x55\x00", "P1 4 4 1100 1100 0011 0011",
+		"P2 2 2 300 0 300 300 0", "P6 1 2 255\nabc\x00\x00\x00", "P2 7 7 2 "+strings.Repeat("0 0 1 2 2 1 0 2 2 1 0 0 1 2 1 1 1 1 1 1 1 ", 2)+"0 0 1 2 2 1 0")
 }
 
 func FuzzArrays(f *testing.F) {

@@ -35,7 +35,7 @@ func (r *reader) readTable(text *lines, first int) error {
 		if headings := below.headings(head[header]); len(headings) >= len(sample[0]) || header == first {
 			columns, err := claimStates(headings, sample[0], isComment(head[header]) || body.separator == spaces)
 			if err != nil {
-				return atLine(header+1, err)
+				return text.at(header+1, err)
 			}
 			if columns != nil {
 				r.skipTitle(text, header)
@@ -133,7 +133,7 @@ func (r *reader) readUnnamed(body table, sample [][][]byte) error {
 		third := field(fields, first+2)
 		return !isRow(third) || len(third) != len(field(fields, first))
 	}) {
-		return atLine(body.number+1, errUnnamed)
+		return body.at(1, errUnnamed)
 	}
 	pairs := &pairColumns{input: []int{first}, output: []int{first + 1}, weight: absent}
 	if columns == 3 {

@@ -3,6 +3,7 @@ package datafile
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -41,9 +42,19 @@ func decode(in *bufio.Reader) *bufio.Reader {
 // lines reads text a line at a time, and can look ahead.
 type lines struct {
 	in     *bufio.Reader
-	ahead  [][]byte // read, and not yet visited
-	number int      // of the line visited last
+	source func() ([]byte, error) // makes the lines, in place of in
+	unit   string                 // what messages call a line, if not that
+	ahead  [][]byte               // read, and not yet visited
+	number int                    // of the line visited last
 	buffer []byte
+}
+
+// at adds to an error the place of a line, counted from the one visited last.
+func (l *lines) at(offset int, err error) error {
+	if err == nil || l.number+offset < 1 {
+		return err
+	}
+	return fmt.Errorf("%s %d: %w", cmp.Or(l.unit, "line"), l.number+offset, err)
 }
 
 // lookAhead reads enough lines to tell a file's layout.
@@ -54,7 +65,7 @@ func (l *lines) lookAhead() error {
 		if err == io.EOF {
 			break
 		} else if err != nil {
-			return atLine(len(l.ahead)+1, err)
+			return l.at(len(l.ahead)+1, err)
 		}
 		l.ahead, size = append(l.ahead, bytes.Clone(line)), size+len(line)
 		if !isBlank(line) && !isComment(line) {
@@ -81,13 +92,16 @@ func (l *lines) each(visit func(line []byte) error) error {
 			err = visit(line)
 		}
 		if err != nil {
-			return atLine(l.number, err)
+			return l.at(0, err)
 		}
 	}
 }
 
 // read returns the next line, which is valid until the next call.
 func (l *lines) read() ([]byte, error) {
+	if l.source != nil {
+		return l.source()
+	}
 	l.buffer = l.buffer[:0]
 	for {
 		if _, err := l.in.Peek(1); err == io.EOF && len(l.buffer) > 0 {
@@ -109,7 +123,7 @@ func (l *lines) read() ([]byte, error) {
 			continue
 		}
 		if window[end] == 0 {
-			return nil, errors.New("the file holds binary data of an unknown kind: the forms are text, CSV, .npy, .npz, PBM and PNG")
+			return nil, errors.New("the file holds binary data of an unknown kind: the forms are text, CSV, JSON, .xlsx, .npy, .npz and pictures")
 		}
 		skipLineEnd(l.in)
 		break

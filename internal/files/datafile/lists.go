@@ -16,7 +16,7 @@ const maxDepth = 3
 // listStart matches an opening bracket after any comments, unless it begins a title such as [Run 1].
 var listStart = regexp.MustCompile(`\A(?:\s|(?:#|//|` + "```" + `)[^\r\n]*[\r\n]|\(\*(?s:.*?)\*\))*[\[{]\s*(?:[^\pL\s]|(?i:true|false)|\z)`)
 
-var errObject = errors.New("the file holds named fields, as a JSON object does: save only the list of rows")
+var errObject = errors.New("the file holds named fields, and is not valid JSON: save it with json.dump, or save only the list of rows")
 
 // lists parses Wolfram, JSON and printed Python lists. The innermost lists are rows, and the
 // lists around them are runs. It streams, since such a file is often a single line.
@@ -136,9 +136,12 @@ func (l *lists) cell(first byte) error {
 	if err := l.enterRow(); err != nil {
 		return err
 	}
-	cell, ok := parseCell(l.token)
-	if !ok || len(l.token) == 64 {
+	if len(l.token) == 64 {
 		return badCell(len(l.row)+1, l.token)
+	}
+	cell, err := l.levels.text(len(l.row)+1, l.token)
+	if err != nil {
+		return err
 	}
 	if l.row = append(l.row, cell); len(l.row) > MaxCells {
 		return errTooWide

@@ -66,7 +66,7 @@ func (r *reader) readNamedPairs(text *lines, header []byte, columns *pairColumns
 		columns.names.fail("the header has %d input columns and %d output columns: a pair needs as many of each", inputs, outputs)
 	}
 	if columns.names.err != nil {
-		return atLine(text.number, columns.names.err)
+		return text.at(0, columns.names.err)
 	}
 	r.warnOfRest(columns.names, "column", weightAdvice(columns.weight))
 	return r.readPairs(body, header, columns)
@@ -95,10 +95,10 @@ func (r *reader) readPairs(body table, header []byte, columns *pairColumns) erro
 		if fields, err = body.fields(fields, line); err != nil || len(fields) == 0 {
 			return err
 		}
-		if input, err = appendCells(input[:0], fields, columns.input); err != nil {
+		if input, err = r.appendCells(input[:0], fields, columns.input); err != nil {
 			return fmt.Errorf("in the input, %w", err)
 		}
-		if output, err = appendCells(output[:0], fields, columns.output); err != nil {
+		if output, err = r.appendCells(output[:0], fields, columns.output); err != nil {
 			return fmt.Errorf("in the output, %w", err)
 		}
 		if len(input) != len(output) {

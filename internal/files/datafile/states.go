@@ -44,11 +44,11 @@ func (r *reader) readStates(body table, columns *stateColumns) error {
 				places = append(places, place)
 			}
 		}
-		if row, err = appendCells(row[:0], fields, places); err != nil {
+		if row, err = r.appendCells(row[:0], fields, places); err != nil {
 			return err
 		}
 		// Pairs are listed in CSV only, so cells divided by spaces are states.
-		if r.Rows == 0 && columns.mayBePairs && !r.trajectory && body.separator != spaces && len(places)%2 == 0 {
+		if r.Rows == 0 && columns.mayBePairs && !r.Trajectory && body.separator != spaces && len(places)%2 == 0 {
 			return errTwoReadings
 		}
 		if follows, err := clock.advance(fields, columns); err != nil && r.inRun() {

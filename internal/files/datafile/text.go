@@ -1,58 +1,10 @@
 package datafile
 
 import (
-	"bufio"
 	"bytes"
-	"errors"
 	"fmt"
-	"io"
 	"slices"
 )
-
-// readText tells nested lists, tables and drawings apart by their first lines.
-func (r *reader) readText(in *bufio.Reader) error {
-	start, err := in.Peek(4096)
-	if err != nil && err != io.EOF {
-		return err
-	}
-	if listStart.Match(start) {
-		return r.readLists(in)
-	}
-	text := &lines{in: in}
-	if err := text.lookAhead(); err != nil {
-		return err
-	}
-	head := text.ahead
-	first := slices.IndexFunc(head, holdsValues)
-	if header, columns := findPairHeader(head, first); columns != nil {
-		text.skip(header + 1)
-		return r.readNamedPairs(text, head[header], columns)
-	}
-	drawn := slices.IndexFunc(head, isDrawn)
-	// A line of stars or hashes above a table is an ornament.
-	if drawn != absent && (first == absent || countLines(head, isDrawn) > countLines(head, holdsValues)) {
-		title := drawn
-		for title > 0 && isBlank(head[title-1]) {
-			title--
-		}
-		r.skipTitle(text, title)
-		return r.readDrawing(text)
-	}
-	if first != absent {
-		return r.readTable(text, first)
-	}
-	for i, line := range head {
-		if !isBlank(line) && !isComment(line) {
-			return atLine(i+1, fmt.Errorf("%s is neither a row of cells nor a header such as input,output, and none follows it", quote(line)))
-		}
-	}
-	return text.each(func(line []byte) error {
-		if isBlank(line) || isComment(line) {
-			return nil
-		}
-		return errors.New("too many comments and blank lines come before the data: delete them")
-	})
-}
 
 func countLines(head [][]byte, test func([]byte) bool) (count int) {
 	for _, line := range head {
@@ -142,14 +94,14 @@ func (t table) fields(buffer [][]byte, line []byte) ([][]byte, error) {
 }
 
 // appendCells reads a row from one column that holds all its cells, or from one column per cell.
-func appendCells(row []uint8, fields [][]byte, columns []int) ([]uint8, error) {
+func (r *reader) appendCells(row []uint8, fields [][]byte, columns []int) ([]uint8, error) {
 	if len(columns) == 1 {
 		return appendRow(row, field(fields, columns[0]))
 	}
 	for i, column := range columns {
-		cell, ok := parseCell(field(fields, column))
-		if !ok {
-			return nil, badCell(i+1, field(fields, column))
+		cell, err := r.levels.text(i+1, field(fields, column))
+		if err != nil {
+			return nil, err
 		}
 		row = append(row, cell)
 	}
