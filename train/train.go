@@ -57,7 +57,7 @@ func Files(ctx context.Context, options Options, paths ...string) (*Result, erro
 	if err != nil {
 		return nil, err
 	}
-	result, err := plan.Tell(summary).Run(ctx, data)
+	result, err := plan.Tell(data, summary).Run(ctx, data)
 	if result != nil {
 		result.Meta.Data = paths
 	}

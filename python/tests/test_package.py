@@ -89,6 +89,13 @@ def test_long_work_shows_progress(capsys):
     assert re.search(r"runs \[#+\] 4/4", capsys.readouterr().err)
 
 
+def test_the_reading_flags_serve_python():
+    texts = pca_ad.run("simulate", rules=30, boundary="periodic", length=30, steps=39)["rows"]
+    sideways = numpy.pad(1 - numpy.array([list(map(int, text)) for text in texts]).T.repeat(2, 0), 3)
+    model = pca_ad.train(data=sideways, invert=True, time="right", crop=(3, 3, 43, 63), cells=(40, 30))
+    assert model.inspect()["rule"] == "30"
+
+
 def test_a_model_learns_from_arrays_and_matches_its_file():
     rows = numpy.random.default_rng(0).integers(0, 2, (600, 10))
     model = pca_ad.train(data=(rows, 1 - rows))

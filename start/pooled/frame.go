@@ -23,7 +23,7 @@ func (s *sample) unframed() (*sample, [4]int) {
 		return s, frame
 	}
 	best := core.table(inner(1, 0, false))
-	for radius := 2; radius <= min(law.MaxRadius, (core.length()-1)/2); radius++ {
+	for radius := 2; radius <= core.widest(); radius++ {
 		best = search{sample: core}.better(best, core.table(inner(radius, 0, false)))
 	}
 	// From the deepest cut, each side gives back as much as follows the law of the rest.

@@ -57,7 +57,8 @@ func Fit(ctx context.Context, data *dataset.Dataset, seed uint64) (*law.Law, err
 	if !data.Windowed() {
 		s.sample, evidence.Frame = s.unframed()
 	}
-	best, exactAt := s.choose()
+	best, exactAt := s.parallel()
+	best = s.remembering(best)
 	evidence.Doubt = s.doubt(best)
 	if evidence.Doubt == law.OtherOutputs || best.memory == law.MaxMemory && !best.exact() {
 		best = s.hidden(best)
@@ -76,13 +77,13 @@ func Fit(ctx context.Context, data *dataset.Dataset, seed uint64) (*law.Law, err
 	return l, l.Validate()
 }
 
-// choose tries the laws that counting gives, and mixtures. It also returns the least radius of an exact rule, or 0.
-func (s search) choose() (best candidate, exactAt int) {
+// parallel tries the laws whose cells update at once: tables, and mixtures of them. It also returns the least radius of an exact rule, or 0.
+func (s search) parallel() (best candidate, exactAt int) {
 	best = s.table(inner(1, 0, false))
 	if best.exact() {
 		return best, 1
 	}
-	widest := min(law.MaxRadius, (s.length()-1)/2)
+	widest := s.widest()
 	for radius := 2; radius <= widest && exactAt == 0; radius++ {
 		next := s.table(inner(radius, 0, false))
 		if best = s.better(best, next); next.exact() {
@@ -99,14 +100,26 @@ func (s search) choose() (best candidate, exactAt int) {
 	for radius := 1; radius <= mixed && !best.exact(); radius++ {
 		best = s.better(best, s.mixture(inner(radius, 0, false)))
 	}
+	return best, exactAt
+}
+
+// remembering sets a candidate against the tables that also see the outputs before a cell, from either side.
+func (s search) remembering(best candidate) candidate {
+	if best.exact() && len(best.parts) == 1 {
+		return best
+	}
+	widest := s.widest()
 	for radius := 1; radius <= widest && s.ctx.Err() == nil; radius++ {
 		for memory := 1; memory <= min(law.MaxMemory, widest) && (!best.exact() || radius == 1); memory++ {
 			best = s.better(best, s.table(inner(radius, memory, false)))
 			best = s.better(best, s.table(inner(radius, memory, true)))
 		}
 	}
-	return best, exactAt
+	return best
 }
+
+// widest is the largest radius that leaves an inner cell.
+func (s *sample) widest() int { return min(law.MaxRadius, (s.length()-1)/2) }
 
 // table is the candidate that counting gives.
 func (s *sample) table(v view) candidate {

@@ -102,8 +102,12 @@ func TestFamiliesAreNamedWithHonestErrors(t *testing.T) {
 			family, truth = law.DomanyKinzel, map[string]float64{"p1": 0.75 + 0.2*a, "p2": 0.4 + 0.55*b}
 			table = evolve.DomanyKinzel(truth["p1"], truth["p2"])
 		}
-		l := fit(evolve.Chances(table).Run(200, 200, rng))
+		rows := evolve.Chances(table).Run(200, 200, rng)
+		l := fit(rows)
 		d := l.Describe()
+		if trial%4 == 0 && pooled.BetterTime(read(rows, 0), "down") != "" {
+			t.Errorf("%s %d %v seems to run another way", family, rule, truth)
+		}
 		if *d.Family != family || d.Rule != nil && *d.Rule != fmt.Sprint(rule) || !*d.Adequate {
 			if t.Logf("%s %d %v: %s", family, rule, truth, l.Finding()); len(l.Finding()) == 1 {
 				t.Error("that is wrong, and has no caveat")
@@ -173,7 +177,11 @@ func TestHoppingConservesParticlesAndGivesTheExactFlow(t *testing.T) {
 		if leftwards {
 			step = step.Mirrored()
 		}
-		l := fit(step.Run(200, 300, rng))
+		observed := step.Run(200, 300, rng)
+		l := fit(observed)
+		if way := pooled.BetterTime(read(observed, 0), "down"); way != "" {
+			t.Error("time seems to run", way)
+		}
 		for _, density := range []float64{0, 0.2, 0.7, 1} {
 			const cells, steps = 500, 600
 			first, particles := make(automaton.Row, cells), int(density*cells)
@@ -203,7 +211,7 @@ func TestASequentialRuleIsPredictedExactly(t *testing.T) {
 			step = step.Mirrored()
 		}
 		data := read(step.Run(100, 100, rng), 0)
-		if l := testkit.Must(pooled.Fit(t.Context(), data, 1)); l.Likelihood(data) > 1e-9 {
+		if l := testkit.Must(pooled.Fit(t.Context(), data, 1)); l.Likelihood(data) > 1e-9 || pooled.BetterTime(data, "down") != "" {
 			t.Errorf("rule %d: %g: %s", rule, l.Likelihood(data), l.Finding())
 		}
 	}

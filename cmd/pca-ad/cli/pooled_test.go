@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image/png"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -119,5 +120,25 @@ func TestInspectDrawsAnyModel(t *testing.T) {
 func TestLawFormat1StillOpens(t *testing.T) {
 	if out, _ := exits(t, 0, "predict testdata/law1/model.npz --input 10000"); out != "11001 0.75\n10001 0.25\n" {
 		t.Error(out)
+	}
+}
+
+func TestTrainNamesTheWayThatTimeRuns(t *testing.T) {
+	t.Chdir(t.TempDir())
+	rows := evolve.Chances(evolve.Blend(evolve.Bits(45, 8), evolve.Bits(210, 8), 0.03)).Run(70, 60, random.New(1, "time"))
+	slices.Reverse(rows)
+	testkit.Must(0, os.WriteFile("upward.txt", []byte(evolve.Text(rows)), 0o600))
+	for _, way := range []string{"down", "up", "right", "left"} {
+		if _, notes := exits(t, 0, "train --data upward.txt --start pooled --time "+way); strings.Contains(notes, "give --time up") == (way == "up") {
+			t.Errorf("%s: %s", way, notes)
+		}
+	}
+	for flags, cause := range map[string]string{"--time back": "down, up", "--crop 1,2,3": "X0,Y0", "--crop 5,5,2,9": "X0 < X1", "--cells 5": "31x40", "--cells 5x0": "1 or more"} {
+		if _, notes := exits(t, 2, "train --data upward.txt "+flags); !strings.Contains(notes, cause) {
+			t.Errorf("%s: %s", flags, notes)
+		}
+	}
+	if _, notes := exits(t, 1, "train --data upward.txt --crop 0,0,71,9"); !strings.Contains(notes, "70 x 61 cells") {
+		t.Error(notes)
 	}
 }

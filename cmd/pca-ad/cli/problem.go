@@ -2,9 +2,7 @@ package cli
 
 import (
 	"cmp"
-	"io"
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -104,47 +102,4 @@ func (a *app) noteAllInputs(length, samples int) {
 	if rows := math.Ldexp(1, length); rows < float64(samples) {
 		a.note("rows of length %d have only %.0f distinct inputs, so all of them are used", length, rows)
 	}
-}
-
-// dataFlags describe observed data.
-type dataFlags struct {
-	paths      []string
-	trajectory bool
-	window     int
-}
-
-func (f *dataFlags) add(command *cobra.Command) {
-	command.Flags().StringArrayVar(&f.paths, "data", nil, "a `file` of observed pairs or states, or - for standard input; may be repeated")
-	command.Flags().BoolVar(&f.trajectory, "trajectory", false, "the file's rows are successive states")
-	command.Flags().IntVar(&f.window, "window", 0, "use every stretch of this many adjacent cells as a pair")
-}
-
-func (f *dataFlags) given() bool { return len(f.paths) > 0 }
-
-// check refuses flags that belong to the other source of data.
-func (f *dataFlags) check(command *cobra.Command) error {
-	if !f.given() {
-		return refuse(command, "describes a file: give --data too", "trajectory", "window")
-	}
-	if command.Flags().Changed("window") {
-		if err := inRange("window", f.window, 1, automaton.MaxLength); err != nil {
-			return err
-		}
-	}
-	return refuse(command, "describes generated data, and --data gives observed data: leave one out", "length", "samples", "repeats")
-}
-
-func (f *dataFlags) read(stdin io.Reader) (*dataset.Dataset, dataset.Summary, error) {
-	return dataset.Read(f.paths, dataset.ReadOptions{Trajectory: f.trajectory, Window: f.window, Stdin: stdin})
-}
-
-// readData tells what was read. Thin data matters only where site arrays are fitted to it.
-func (a *app) readData(f *dataFlags, fitting bool) (*dataset.Dataset, error) {
-	data, summary, err := f.read(a.stdin)
-	if err != nil {
-		return nil, err
-	}
-	a.note("%s", summary)
-	a.warn(slices.DeleteFunc(summary.Warnings, func(warning string) bool { return !fitting && warning == summary.Thin() })...)
-	return data, nil
 }

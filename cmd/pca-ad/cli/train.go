@@ -141,7 +141,7 @@ func (a *app) trainingData(f *trainFlags, plan *train.Plan) (*dataset.Dataset, *
 		if err != nil {
 			return nil, nil, err
 		}
-		return data, plan.Tell(summary), nil
+		return data, plan.Tell(data, summary), nil
 	}
 	recipe, err := a.recipe(&f.recipe)
 	if err != nil {
