@@ -22,14 +22,15 @@ var key = fmt.Sprintf("Rules count as learned when epsilon is below %g and each 
 
 // Table writes each claim with its verdict and numbers, for a terminal.
 func (r *Results) Table(w io.Writer) error {
-	text := page.Wrap("", r.Finding)
+	width := page.WidthOf(w)
+	text := width.Wrap("", r.Finding)
 	for i, claim := range r.Claims {
 		if i == 0 || claim.Figure != r.Claims[i-1].Figure {
 			text += "\n" + claim.Figure + "\n"
 		}
-		text += page.Wrap("  ", claim.Claim+": "+claim.Verdict) + page.Wrap("      ", claim.evidence())
+		text += width.Wrap("  ", claim.Claim+": "+claim.Verdict) + width.Wrap("      ", claim.evidence())
 	}
-	_, err := io.WriteString(w, text+"\n"+page.Wrap("", key))
+	_, err := io.WriteString(w, text+"\n"+width.Wrap("", key))
 	return err
 }
 
@@ -42,11 +43,12 @@ func (c Claim) evidence() string {
 
 // Write puts the results into a folder, which it creates if need be: each figure as SVG, PNG and
 // PDF with its numbers as CSV, the verdicts as claims.json, and report.html, which collects the
-// verdicts and figures and works offline. The files of figures that were not run stay as they are.
+// verdicts and figures and works offline. Figures that were not run stay as they are, on the page and in claims.json too.
 func (r *Results) Write(dir string) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
+	r = r.withEarlier(dir)
 	verdicts := page.Table{Head: []string{"the paper's claim", "verdict", "figure"}}
 	for _, claim := range r.Claims {
 		verdicts.Rows = append(verdicts.Rows, []string{claim.Claim, claim.Verdict, claim.Figure})
@@ -63,6 +65,16 @@ func (r *Results) Write(dir string) error {
 	}
 	var figures []figure.Figure
 	for _, shown := range r.exhibits {
+		if shown.kept != nil {
+			document.Sections = append(document.Sections, *shown.kept)
+			document.Sections[0].Notes = append(document.Sections[0].Notes, fmt.Sprintf("The figure %s is kept from an earlier command.", shown.name))
+			for _, name := range []string{shown.name + ".csv", shown.name + "-pairs.csv"} {
+				if _, err := os.Stat(filepath.Join(dir, name)); err == nil {
+					document.Files = append(document.Files, name)
+				}
+			}
+			continue
+		}
 		for _, t := range shown.sheets {
 			if err := sheet.Save(filepath.Join(dir, t.name+".csv"), strings.Fields(t.header), t.rows); err != nil {
 				return err
@@ -94,5 +106,5 @@ func (e exhibit) section() page.Section {
 	for _, claim := range e.claims {
 		claims.Rows = append(claims.Rows, []string{claim.Claim, claim.Verdict, claim.Criterion, claim.evidence()})
 	}
-	return page.Section{Heading: e.title + " (" + e.name + ")", Text: []string{e.about}, Tables: []page.Table{claims}, Figures: e.figures}
+	return page.Section{Heading: heading(e.name, e.title), Text: []string{e.about}, Tables: []page.Table{claims}, Figures: e.figures}
 }

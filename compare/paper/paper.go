@@ -17,6 +17,7 @@ import (
 
 	"github.com/pca-ad/pca-ad/compare"
 	"github.com/pca-ad/pca-ad/internal/display/figure"
+	"github.com/pca-ad/pca-ad/internal/display/page"
 )
 
 // mostSeeds keeps all runs within compare.MaxTasks.
@@ -37,6 +38,7 @@ type exhibit struct {
 	claims      []Claim
 	figures     []figure.Figure
 	sheets      []table
+	kept        *page.Section // in place of all that, from an earlier command
 }
 
 // table is a CSV file. Its header's names are separated by spaces.

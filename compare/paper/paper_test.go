@@ -32,6 +32,7 @@ func (l local) Execute(ctx context.Context, folder *compare.Folder, tasks []comp
 }
 
 func TestSmallVersionOfEveryExperiment(t *testing.T) {
+	testkit.Slow(t)
 	dir, batches, options := t.TempDir(), 0, Options{FirstSeed: 1, Seeds: 2}
 	runner := compare.Runner{Folder: testkit.Must(compare.OpenFolder(dir)), Remote: local{&batches}}
 	results := testkit.Must(run(t.Context(), runner, options, smallSizes))
@@ -65,6 +66,14 @@ func TestSmallVersionOfEveryExperiment(t *testing.T) {
 	for _, name := range []string{"convergence-methods.svg", "three-methods.svg"} {
 		if svg := read(name); !strings.Contains(svg, "adam, identity start") || !strings.Contains(svg, "sweep, grown start") {
 			t.Errorf("%s lacks Adam or the grown start", name)
+		}
+	}
+	whole := read("report.html")
+	options.Figures, options.Seeds = []string{"even"}, 1
+	testkit.Must(0, testkit.Must(run(t.Context(), runner, options, smallSizes)).Write(dir))
+	for _, part := range []string{"<svg", "<h2>", "<tr>", ".csv</a>"} {
+		if was, is := strings.Count(whole, part), strings.Count(read("report.html"), part); was != is || strings.Count(read("claims.json"), `"seeds": 2`) != 13 {
+			t.Errorf("after one figure, the page has %d of its %d %s", is, was, part)
 		}
 	}
 	t.Run("in a browser", func(t *testing.T) {

@@ -12,7 +12,7 @@ import (
 // writeTables writes the ranking and every case's times, to be pasted into a paper.
 func writeTables(dir string, results *compare.Results, c catalogue) error {
 	var tables []page.Table
-	notes := []string{tableKey}
+	notes := []string{keyOf(results)}
 	if len(results.Scores) > 0 {
 		tables, notes = append(tables, scoreTable(results)), append(notes, scoreKey)
 	}

@@ -78,6 +78,7 @@ func TestFilesHoldTheNumbers(t *testing.T) {
 }
 
 func TestUserTextStaysText(t *testing.T) {
+	testkit.Slow(t)
 	const name = `=<script>alert("$(x)")</script><img src=x onerror='y'>`
 	var runs []compare.Run
 	for _, bond := range []int{2, 4} {

@@ -17,32 +17,33 @@ const tableKey = "Numbers are medians over seeds, and a miss counts as infinitel
 	"Seconds are spent inside steps, without set-up or measuring. A pass reads the data once."
 
 // Table writes the finding, the ranking, and then for each case how fast each optimizer reached the
-// target and where it ended. Of many cases, it gives a line each. It is meant for a terminal of 120
-// columns, and leaves the warnings to the caller.
+// target and where it ended. Of many cases, it gives a line each. It leaves
+// the warnings to the caller.
 func Table(w io.Writer, results *compare.Results) error {
 	var text strings.Builder
-	text.WriteString(page.Wrap("", results.Finding))
+	width := page.WidthOf(w)
+	text.WriteString(width.Wrap("", results.Finding))
 	c, keys := newCatalogue(results), keyOf(results)
 	if len(results.Scores) > 0 {
 		ranking := scoreTable(results)
-		text.WriteString("\n" + page.Wrap("", ranking.Caption) + "\n" + ranking.Text("  "))
+		text.WriteString("\n" + width.Wrap("", ranking.Caption) + "\n" + width.Table("  ", ranking))
 		keys += " " + scoreKey
 	}
 	if len(c.cases) > mostOnOnePage {
-		text.WriteString("\n" + c.caseTable().Text("  "))
+		text.WriteString("\n" + width.Table("  ", c.caseTable()))
 		keys += " Every case's own tables are in --json, and in the report that -o writes."
 	}
 	for i := 0; i < len(c.cases) && len(c.cases) <= mostOnOnePage; i++ {
 		summaries := c.cases[i]
-		text.WriteString("\n" + page.Wrap("", c.heading(i)))
-		text.WriteString(page.Wrap("", "Target: "+summaries[0].Target.String()))
-		text.WriteString("\n" + speedTable(summaries).Text("  ") + "\n" + endTable(summaries).Text("  "))
+		text.WriteString("\n" + width.Wrap("", c.heading(i)))
+		text.WriteString(width.Wrap("", "Target: "+summaries[0].Target.String()))
+		text.WriteString("\n" + width.Table("  ", speedTable(summaries)) + "\n" + width.Table("  ", endTable(summaries)))
 		if tuned := tuningTable(results, summaries[0].Case); len(tuned.Rows) > 0 {
-			text.WriteString("\n" + tuned.Text("  "))
+			text.WriteString("\n" + width.Table("  ", tuned))
 		}
 	}
 	if len(c.cases) > 0 {
-		text.WriteString("\n" + page.Wrap("", keys))
+		text.WriteString("\n" + width.Wrap("", keys))
 	}
 	_, err := io.WriteString(w, text.String())
 	return err

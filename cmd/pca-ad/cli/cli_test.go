@@ -32,7 +32,8 @@ func TestErrorsNameTheCauseInALine(t *testing.T) {
 	testkit.Must(0, mpo.New([]int{1, 1, 1}).Save("zero.npz", mpo.Meta{}))
 	for code, cases := range map[int]map[string]string{
 		2: {
-			"train --lenght 3": "unknown flag", "trian": "unknown command", "train extra": "flags only", "evaluate": "one model",
+			"train --lenght 3": "unknown flag: --lenght (did you mean --length?)", "train -length 3": "--length?", "train --length ten": "takes a whole number",
+			"compare --length 10,x": "as in 10 or 10,20", "compare --optimizer adam:lr=1,bach=2": "no option", "trian": "unknown command", "train extra": "flags only", "evaluate": "one model",
 			"train --rules 256": "0 to 255", "compare --rules 18:0.7,51:0.2": "sum to 0.9", "train --length 10001": "1 to 10000",
 			"train --optimizer adma": "adam, adamw, jacobi, lbfgs", "compare --optimizer adam:learning_rate=0.1": "lr, batch",
 			"train --loss likelihood": "not quadratic", "train --loss likelihood --optimizer adam --start normal": "positive start",
@@ -114,5 +115,46 @@ func TestSampleReadsRowsAsPeopleSaveThem(t *testing.T) {
 	testkit.Must(0, os.WriteFile("rows.csv", []byte("\ufeffInput\r\n# two rows\r\n\"00100\"\r\n\r\n0,0,1,1,0\r\n"), 0o600))
 	if out, _ := exits(t, 0, "sample m.npz --inputs rows.csv --count 2"); out != "01110\n01110\n01101\n01101\n" {
 		t.Errorf("sampled %q", out)
+	}
+}
+
+func TestOptimizersMayBeListedWithCommas(t *testing.T) {
+	var names []string
+	for _, row := range object(t, "compare --length 5 --steps 1 --seeds 1 --optimizer sweep,adam:lr=0.1,batch=8,sgd:lr=1 --optimizer lbfgs")["summary"].([]any) {
+		names = append(names, row.(map[string]any)["optimizer"].(string))
+	}
+	if got := strings.Join(names, " "); got != "sweep adam:lr=0.1,batch=8 sgd:lr=1 lbfgs" {
+		t.Error(got)
+	}
+}
+
+func TestTablesFitANarrowTerminalAndLoseNothing(t *testing.T) {
+	for _, grid := range []string{"--length 6", "--length 4,5,6 --bond 2,3,4 --rules 18:0.5,30:0.3,110:0.2 --rules 30 --boundary periodic --optimizer sweep"} {
+		t.Setenv("COLUMNS", "")
+		wide, _ := exits(t, 0, "compare --steps 2 --seeds 1 --tests 20 "+grid)
+		t.Setenv("COLUMNS", "80")
+		narrow, _ := exits(t, 0, "compare --steps 2 --seeds 1 --tests 20 "+grid)
+		for line := range strings.Lines(narrow) {
+			if len(line) > 81 {
+				t.Errorf("too long: %s", line)
+			}
+		}
+		_, tables, _ := strings.Cut(wide, "\n\n")
+		for _, word := range regexp.MustCompile(`optimizer|final loss|stopped by|solved by|steps \(1\)|\d+:0\.\d+|D = \d`).FindAllString(tables, -1) {
+			if !strings.Contains(strings.Join(strings.Fields(narrow), " "), word) {
+				t.Errorf("%s is lost from:\n%s", word, narrow)
+			}
+		}
+	}
+}
+
+func TestFlagsCompleteToTheirNames(t *testing.T) {
+	for line, want := range map[string]string{
+		"train --start p": "positive\npooled\n:4", "compare --loss l": "likelihood\n:4", "simulate --boundary f": "frozen\n:4",
+		"compare --optimizer ad": "adam\nadamw\n:4", "train --start ./": ":0",
+	} {
+		if out, _ := exits(t, 0, "__complete "+line); strings.TrimSpace(out) != want {
+			t.Errorf("%s: %q", line, out)
+		}
 	}
 }

@@ -47,7 +47,7 @@ func (a *app) compareCommand() *cobra.Command {
 		RunE:    func(command *cobra.Command, _ []string) error { return a.compare(command, &f) },
 	}
 	flags := command.Flags()
-	flags.StringArrayVar(&f.grid.Optimizers, "optimizer", []string{"sweep", "adam", "sgd", "lbfgs", "riemannian", "sweep:solve=gradient"}, "a name with options, as in adam:lr=0.01,batch=128")
+	flags.StringArrayVar(&f.grid.Optimizers, "optimizer", []string{"sweep", "adam", "sgd", "lbfgs", "riemannian", "sweep:solve=gradient"}, "names with options, as in sweep,adam:lr=0.01,batch=128")
 	flags.StringArrayVar(&f.grid.Starts, "start", nil, startHelp(start.DefaultRandom))
 	flags.StringArrayVar(&f.grid.Rules, "rules", []string{defaultRules}, rulesHelp)
 	flags.IntSliceVar(&f.grid.Lengths, "length", []int{defaultLength}, "cells in a row")
@@ -183,7 +183,7 @@ func (a *app) completeGrid(command *cobra.Command, f *compareFlags) (err error) 
 	if g.FirstSeed > math.MaxUint64-uint64(g.Seeds) {
 		return usagef("--seed is too large to count %d seeds from", g.Seeds)
 	}
-	if !given("optimizer") {
+	if g.Optimizers = splitSpecs(g.Optimizers); !given("optimizer") {
 		g.Optimizers = slices.DeleteFunc(g.Optimizers, func(name string) bool { return slices.Contains(a.plugins.names, name) || a.refuses(name, g.Loss) })
 		g.Optimizers = append(g.Optimizers, a.plugins.names...)
 	}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pca-ad/pca-ad/internal/display/page"
 	"github.com/pca-ad/pca-ad/pca/dataset"
 	"github.com/pca-ad/pca-ad/pca/law"
 	"github.com/pca-ad/pca-ad/pca/measure"
@@ -131,10 +130,10 @@ func describe(model model, found measure.Inspection) inspectResult {
 
 func (a *app) printLaw(l *law.Law, r inspectResult) {
 	for _, sentence := range l.Finding() {
-		a.printf("%s", page.Wrap("", sentence))
+		a.printf("%s", a.width.Wrap("", sentence))
 	}
 	if e := r.Equivalents; e != nil {
-		a.printf("Its mirror image is rule %s. With colours swapped it is rule %s, and with both, rule %s.\n", e["mirror"], e["complement"], e["both"])
+		a.printf("Mirrored it is rule %s, with colours swapped rule %s, and with both rule %s.\n", e["mirror"], e["complement"], e["both"])
 	}
 	a.printf("\nneighbourhood  chance of a 1\n")
 	for k, chance := range r.Chances {

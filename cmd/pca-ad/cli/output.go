@@ -4,10 +4,14 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"os"
 	"strconv"
 	"strings"
 	"sync"
 
+	"golang.org/x/term"
+
+	"github.com/pca-ad/pca-ad/internal/display/page"
 	"github.com/pca-ad/pca-ad/internal/files/atomicfile"
 	"github.com/pca-ad/pca-ad/pca/measure"
 )
@@ -26,6 +30,7 @@ func (w *lockedWriter) Write(text []byte) (int, error) {
 
 // note tells the user something on standard error.
 func (a *app) note(format string, args ...any) {
+	progress{bar: a.bar.Load()}.close()
 	_, _ = fmt.Fprintf(a.stderr, "pca-ad: "+format+"\n", args...)
 }
 
@@ -41,6 +46,20 @@ func (a *app) warn(warnings ...string) {
 		a.note("warning: %s", warning)
 	}
 }
+
+// widthOf is that of a terminal, or else COLUMNS, or else 0.
+func widthOf(stdout io.Writer) page.Width {
+	width, _ := strconv.Atoi(os.Getenv("COLUMNS"))
+	if file, ok := stdout.(*os.File); ok {
+		if columns, _, err := term.GetSize(int(file.Fd())); err == nil && columns > 0 {
+			width = columns
+		}
+	}
+	return page.Width(max(width, 0))
+}
+
+// screen is standard output, for text that is laid out to its width.
+func (a *app) screen() io.Writer { return page.Screen{Writer: a.stdout, Width: a.width} }
 
 // printf writes to standard output.
 func (a *app) printf(format string, args ...any) { _, _ = fmt.Fprintf(a.stdout, format, args...) }

@@ -61,5 +61,5 @@ func (a *app) paper(command *cobra.Command, options paper.Options, f *runnerFlag
 			a.note("the figures are in %s", pagePath)
 		}
 	}
-	return cmp.Or(a.result(results, func() { printed = results.Table(a.stdout) }), printed, written)
+	return cmp.Or(a.result(results, func() { printed = results.Table(a.screen()) }), printed, written)
 }

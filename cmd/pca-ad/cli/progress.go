@@ -30,9 +30,10 @@ func (a *app) newProgress(description string) progress {
 	if file, ok := a.stderr.(*os.File); !ok || !term.IsTerminal(int(file.Fd())) {
 		return progress{}
 	}
-	return progress{bar: progressbar.NewOptions(1, progressbar.OptionSetWriter(a.stderr), progressbar.OptionSetDescription(description),
+	a.bar.Store(progressbar.NewOptions(1, progressbar.OptionSetWriter(a.stderr), progressbar.OptionSetDescription(description),
 		progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish(), progressbar.OptionShowCount(),
-		progressbar.OptionSetRenderBlankState(true))}
+		progressbar.OptionSetRenderBlankState(true)))
+	return progress{bar: a.bar.Load()}
 }
 
 // phases draws a bar for each phase of a training, as train.Options.Progress.

@@ -37,7 +37,7 @@ func (a *app) show(results *compare.Results, output string, f showFlags) error {
 		results.Runs[i].History = nil
 	}
 	a.warn(results.Warnings...)
-	return cmp.Or(a.result(results, func() { printed = report.Table(a.stdout, results) }), printed, written)
+	return cmp.Or(a.result(results, func() { printed = report.Table(a.screen(), results) }), printed, written)
 }
 
 type reportFlags struct {
@@ -87,7 +87,7 @@ func (a *app) report(command *cobra.Command, dirs []string, f *reportFlags) (err
 			return usage(err)
 		}
 	}
-	results, err := stored.Summarise(f.goal, f.optimizers...)
+	results, err := stored.Summarise(f.goal, splitSpecs(f.optimizers)...)
 	if err != nil {
 		return usage(err)
 	}

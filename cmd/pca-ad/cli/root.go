@@ -13,11 +13,14 @@ import (
 	"runtime"
 	"runtime/debug"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"time"
 
+	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 
+	"github.com/pca-ad/pca-ad/internal/display/page"
 	"github.com/pca-ad/pca-ad/internal/machine"
 	"github.com/pca-ad/pca-ad/train"
 )
@@ -45,7 +48,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	if _, isFile := stderr.(*os.File); !isFile {
 		stderr = &lockedWriter{writer: stderr}
 	}
-	a := &app{args: args, stdin: stdin, stdout: bufio.NewWriter(stdout), stderr: stderr}
+	a := &app{args: args, stdin: stdin, stdout: bufio.NewWriter(stdout), stderr: stderr, width: widthOf(stdout)}
 	defer func() {
 		if cause := recover(); cause != nil {
 			a.note("internal error: %v", cause)
@@ -84,6 +87,8 @@ type app struct {
 	stdin  io.Reader
 	stdout *bufio.Writer // its first error sticks, and Run reports it
 	stderr io.Writer
+	width  page.Width                              // of standard output, if that is known
+	bar    atomic.Pointer[progressbar.ProgressBar] // the latest, which a note must clear
 
 	plugins       pluginFlags
 	json          bool
@@ -133,6 +138,10 @@ func (a *app) root() *cobra.Command {
 		a.withPlugins(a.optimizersCommand()),
 		a.withPlugins(a.workerCommand()),
 	)
+	root.SetFlagErrorFunc(explainFlagError)
+	for _, command := range root.Commands() {
+		addCompletions(command)
+	}
 	return root
 }
 

@@ -55,10 +55,7 @@ func (a *app) runner(f *runnerFlags) (runner compare.Runner, done func(error) er
 	}
 	bar, beginning, before := a.newProgress("runs"), true, 0
 	if f.slurm {
-		cluster.Note = func(text string) {
-			bar.close()
-			a.note("%s", text)
-		}
+		cluster.Note = a.say
 		runner.Remote = remote{cluster}
 	}
 	runner.Progress = func(finished, total int) {

@@ -5,8 +5,11 @@ package page
 import (
 	_ "embed"
 	"fmt"
+	"html"
 	"html/template"
 	"io"
+	"os"
+	"strings"
 
 	"github.com/pca-ad/pca-ad/compare"
 	"github.com/pca-ad/pca-ad/internal/display/figure"
@@ -38,6 +41,21 @@ type Section struct {
 	Figures []figure.Figure
 	// Beside sets the figures next to the rest, where there is room.
 	Beside bool
+	// Saved replaces all the rest. Only SavedSection sets it.
+	Saved template.HTML
+}
+
+// SavedSection returns the section with a heading as it stands in a page's file.
+func SavedSection(path, heading string) (section Section, found bool) {
+	text, _ := os.ReadFile(path)
+	for _, part := range strings.SplitAfter(string(text), "</section>") {
+		_, title, _ := strings.Cut(part, "<h2>")
+		title, _, _ = strings.Cut(title, "</h2>")
+		if start := strings.Index(part, "<section"); start >= 0 && html.UnescapeString(title) == heading {
+			return Section{Saved: template.HTML(part[start:])}, true
+		}
+	}
+	return section, false
 }
 
 // Write writes the page as HTML.

@@ -7,12 +7,12 @@ import (
 	"github.com/pca-ad/pca-ad/pca/measure"
 )
 
-func ExampleTable_Text() {
+func ExampleWidth_Table() {
 	table := page.Table{Head: []string{"name", "value"}}
 	for i, value := range []measure.Value{0.012345, 99.7, 12345.6, 3e77, measure.Missing()} {
 		table.Rows = append(table.Rows, []string{fmt.Sprint("é\n", i), page.Number(value, 2)})
 	}
-	fmt.Print(table.Text("| "))
+	fmt.Print(page.Width(0).Table("| ", table))
 	// Output:
 	// | name  value
 	// | é 0   0.012

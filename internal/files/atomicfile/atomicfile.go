@@ -93,11 +93,16 @@ func (t target) temporary() (*os.File, error) {
 	mode := fs.FileMode(0o666)
 	if t.existing != nil {
 		// A rename would replace a write-protected file without complaint.
-		file, err := os.OpenFile(t.path, os.O_WRONLY, 0)
+		err := patiently(func() error {
+			file, err := os.OpenFile(t.path, os.O_WRONLY, 0)
+			if err == nil {
+				_ = file.Close()
+			}
+			return err
+		})
 		if err != nil {
 			return nil, err
 		}
-		_ = file.Close()
 		mode = t.existing.Mode().Perm()
 	}
 	name := filepath.Join(filepath.Dir(t.path), ".pca-ad-"+rand.Text()+".tmp")
@@ -123,7 +128,7 @@ func (t target) replace(write func(io.Writer) error) error {
 	if err := file.Close(); err != nil {
 		return err
 	}
-	return os.Rename(file.Name(), t.path)
+	return patiently(func() error { return os.Rename(file.Name(), t.path) })
 }
 
 func (t target) stream(write func(io.Writer) error) error {
