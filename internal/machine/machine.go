@@ -14,30 +14,32 @@ import (
 	"github.com/klauspost/cpuid/v2"
 )
 
+// Release is the version of the latest release. CITATION.cff and python/pyproject.toml repeat it, and a test checks that.
+const Release = "0.2.0"
+
 const module = "github.com/pca-ad/pca-ad"
 
-// Version is pca-ad's module version, with the commit where the build recorded one.
+// Version is the Release, with the commit where the build recorded one.
 func Version() string { return version() }
 
 // version is read once, since every run that is made or loaded asks for it.
 var version = sync.OnceValue(func() string {
 	info, ok := debug.ReadBuildInfo()
 	if !ok {
-		return "unknown"
+		return Release
 	}
 	for _, dependency := range info.Deps {
-		if dependency.Path == module {
-			return dependency.Version
+		if dependency.Path == module && dependency.Replace == nil {
+			return Release + ", module " + dependency.Version
 		}
 	}
-	version := info.Main.Version
+	version := Release
 	for _, setting := range info.Settings {
-		if setting.Key == "vcs.revision" {
+		if setting.Key == "vcs.revision" && info.Main.Path == module {
 			version += ", commit " + setting.Value
+		} else if setting.Key == "vcs.modified" && setting.Value == "true" && info.Main.Path == module {
+			version += " with changes"
 		}
-	}
-	if version == "" || version == "(devel)" {
-		return "devel (built with -buildvcs=false, by go run, or outside git, so the commit is unknown)"
 	}
 	return version
 })

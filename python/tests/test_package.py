@@ -14,7 +14,7 @@ SMALL = dict(length=6, bond=3, steps=5, tests=20, seeds=1)
 
 def snippets(page):
     here = Path(__file__).parent
-    path = here / page if (here / page).exists() else here.parent.parent / "docs" / page
+    path = next(folder / page for folder in (here, here.parent.parent, here.parent.parent / "docs") if (folder / page).exists())
     return re.findall("```python\n(.*?)```", path.read_text(), re.DOTALL)
 
 
@@ -22,7 +22,9 @@ def python(code):
     return subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, text=True)
 
 
-@pytest.mark.parametrize("snippet, says", zip(snippets("python.md"), ["nadam", "sign", "51"]))
+@pytest.mark.parametrize("snippet, says", zip(
+    snippets("python.md") + snippets("README.md") + snippets("tutorial.md"), ["nadam", "sign", "51", "rmsprop", "| mine |"],
+))
 def test_the_manuals_snippets_run(snippet, says):
     assert says in python(snippet).stdout
 
