@@ -150,6 +150,7 @@ func TestObservedDataIsJudgedOnHeldOutInputs(t *testing.T) {
 }
 
 func TestTuningIsEqualRepeatableAndOnOtherSeeds(t *testing.T) {
+	testkit.Slow(t)
 	g := grid("sweep", "adam:batch=32", "lbfgs")
 	g.Budget.Steps, g.FirstSeed = 60, 1_000_000_001
 	results := testkit.Must(compare.Runner{}.Compare(t.Context(), g, compare.Goal{Epsilon: 0.2}, 5))

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pca-ad/pca-ad/compare"
 	"github.com/pca-ad/pca-ad/internal/random"
+	"github.com/pca-ad/pca-ad/internal/testkit"
 )
 
 // noises are spreads of a time around a median of 1. A time of 0 is a miss.
@@ -36,6 +37,7 @@ func simulate(rng *rand.Rand, noise func(*rand.Rand) float64, seeds int, medians
 }
 
 func TestEqualOptimizersAreRarelyToldApart(t *testing.T) {
+	testkit.Slow(t)
 	const rounds = 1000
 	for name, noise := range noises {
 		for _, medians := range [][]float64{{1, 1}, {1, 1, 1, 1}} {
@@ -56,6 +58,7 @@ func TestEqualOptimizersAreRarelyToldApart(t *testing.T) {
 }
 
 func TestIntervalsCoverTheTrueRatioAndFindARealLead(t *testing.T) {
+	testkit.Slow(t)
 	const rounds = 400
 	for name, noise := range noises {
 		for _, seeds := range []int{5, 12, 30} {

@@ -88,6 +88,7 @@ func TestTheBuiltInLossesWrittenWithStockOperations(t *testing.T) {
 }
 
 func TestALossOfEveryNodeMatchesEnumerationAndFiniteDifferences(t *testing.T) {
+	testkit.Slow(t)
 	testkit.Check(t, func(t *rapid.T) {
 		model, data, ridge := testkit.Problem(t)
 		config := graph.Config{Loss: "everything", Ridge: ridge}

@@ -54,6 +54,7 @@ func init() {
 }
 
 func TestConformance(t *testing.T) {
+	testkit.Slow(t)
 	for _, spec := range []string{
 		"sweep", "sweep:sites=2", "adam", "adam:batch=all", "adam:batch=7", "sgd", "lbfgs", "lbfgs:store=3", "gorgonia-adam",
 		"riemannian", "riemannian:revive=false", "jacobi", "sweep:solve=gradient", "sweep:solve=gradient,iterations=3", "sweep:solve=gradient,gauge=false", "sweep:gauge=false",
@@ -117,6 +118,7 @@ func TestSchedulesAndMomentumByTheDistanceTravelled(t *testing.T) {
 }
 
 func TestDefaultsLearn(t *testing.T) {
+	testkit.Slow(t)
 	truth := testkit.Rules("18:0.7,51:0.3")
 	for spec, length := range map[string]int{"adam": 20, "lbfgs": 20, "sgd": 10} {
 		model, data := start.Identity(length, 8, 1), testkit.Data(truth, length, 20000, 100)

@@ -21,7 +21,7 @@ const (
 	Failed      Stop = "failed"      // the optimizer returned an error, or panicked
 )
 
-// NoSteps, as a Budget's Steps, measures the start and ends.
+// NoSteps is the Steps of a Budget that measures the start and ends.
 const NoSteps = -1
 
 // Budget says when to stop. A field that is 0 sets no limit.

@@ -99,6 +99,7 @@ func TestAnOptimizerIsClosedHoweverTheRunEnds(t *testing.T) {
 }
 
 func TestAnInterruptedStartGivesItsBestModelAndStoresNothing(t *testing.T) {
+	testkit.Slow(t)
 	t.Chdir(t.TempDir())
 	for seed, want := range map[uint64]*mpo.MPO{1: nil, 2: start.Normal(6, 2, 1)} {
 		var ctx context.Context

@@ -86,6 +86,7 @@ func TestSbatchFails(t *testing.T) {
 
 // Neither a failing squeue nor an empty queue ends the wait while files may still come.
 func TestLateFilesAreAwaited(t *testing.T) {
+	testkit.Slow(t)
 	f, notes := newFake(t), ""
 	f.set("squeue", `[ -e "$PATH/failed" ] || { : >"$PATH/failed"; exit 1; }`)
 	s := call{folder: f.folder, root: t.TempDir(), lag: time.Minute}
@@ -145,6 +146,7 @@ func TestAJobIsFollowedAndCancelledOnItsOwnCluster(t *testing.T) {
 }
 
 func TestSlurmsReasonForWaitingIsShownOnce(t *testing.T) {
+	testkit.Slow(t)
 	f, j := newFake(t), &job{path: "/results/slurm/pca-ad-1"}
 	f.set("squeue", `echo "<task>7 0 PENDING /results/slurm/pca-ad-1<why>ReqNodeNotAvail, Reserved for maintenance"`)
 	ctx, cancel := context.WithCancel(t.Context())

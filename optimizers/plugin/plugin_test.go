@@ -86,6 +86,7 @@ func TestAPluginTakesTheBuiltInStepsOnEitherLoss(t *testing.T) {
 }
 
 func TestAFaultEndsOnlyItsOwnRun(t *testing.T) {
+	testkit.Slow(t)
 	for fault, cause := range map[string]string{
 		"raise": "raised a planned fault", "exit": "exited with code 7", "nan": "NaN", "size": "wrong size", "empty": "wrong size: 0 numbers",
 		"type": `type "hello"`, "garbage": `"step done`, "silent": "silent for 2 s",
@@ -127,6 +128,7 @@ func TestAnInterruptionEndsASilentPluginAndStoresNoFailure(t *testing.T) {
 }
 
 func TestRunsAreTunedReusedAndToldFromAnEditedPlugins(t *testing.T) {
+	testkit.Slow(t)
 	t.Chdir(t.TempDir())
 	const flags = "-o out --optimizer descent --tune --trials 3 --seeds 1"
 	first, _ := comparison(t, flags)

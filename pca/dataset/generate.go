@@ -13,7 +13,7 @@ import (
 	"github.com/pca-ad/pca-ad/pca/automaton"
 )
 
-// Exact, as a Recipe's Repeats, asks for the true probabilities instead of counted steps.
+// Exact is the Repeats of a Recipe that asks for the true probabilities instead of counted steps.
 const Exact = 0
 
 // maxEnumerated bounds the pairs that exact frequencies may list under per-cell rules,

@@ -22,6 +22,7 @@ import (
 
 	"github.com/pca-ad/pca-ad/internal/files/npy/npytest"
 	"github.com/pca-ad/pca-ad/internal/random"
+	"github.com/pca-ad/pca-ad/internal/testkit"
 	"github.com/pca-ad/pca-ad/pca/automaton"
 	"github.com/pca-ad/pca-ad/pca/dataset"
 )
@@ -173,6 +174,7 @@ func randomEvolution(rng *rand.Rand) []string {
 }
 
 func TestRandomEvolutionsInRandomFormsReadBackTheSame(t *testing.T) {
+	testkit.Slow(t)
 	for name, save := range forms {
 		rng := random.New(1, name)
 		for trial := range 40 {
@@ -208,6 +210,7 @@ func TestPairsInJSON(t *testing.T) {
 }
 
 func TestPicturesThatAreNotCellsAloneAreRefused(t *testing.T) {
+	testkit.Slow(t)
 	rng := random.New(2, "refusals")
 	asJPEG := func(picture image.Image) string {
 		var file bytes.Buffer

@@ -41,6 +41,9 @@ func (l *Law) Finding() []string {
 // Notes tell whoever has just learned the law what it is, and warn of a doubt or a frame.
 func (l *Law) Notes() []string {
 	notes := []string{"the pooled start " + l.summary()}
+	if len(l.gaps()) > 0 || l.ExactAt+l.ExactInside > 0 {
+		notes[0] += "; other laws fit too, and inspect says where they differ"
+	}
 	if l.Frame != [4]int{} {
 		notes = append(notes, "warning: the rows follow that law only inside a border, which is left out: "+l.frameText()+"; --crop cuts a picture")
 	}

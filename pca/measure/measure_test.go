@@ -65,6 +65,7 @@ func inspect(truth automaton.Automaton, length int) measure.Inspection {
 }
 
 func TestInspectNamesRandomMixtures(t *testing.T) {
+	testkit.Slow(t)
 	rng := random.New(1, "test")
 	for i, length := range []int{8, 12, 20, 20, 20, 200} {
 		rules := rng.Perm(256)
@@ -97,6 +98,7 @@ func TestInspectTellsCellsFromRows(t *testing.T) {
 }
 
 func TestInspectAdmitsWhatItCannotExplain(t *testing.T) {
+	testkit.Slow(t)
 	// Each output copies the input two cells to its left: the bond carries the last two inputs.
 	shift := mpo.New([]int{1, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 1})
 	for _, site := range shift.Sites {

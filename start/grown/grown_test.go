@@ -48,6 +48,7 @@ func TestExactFrequenciesGiveTheExactModel(t *testing.T) {
 }
 
 func TestRandomPairsAtEveryHammingDistance(t *testing.T) {
+	testkit.Slow(t)
 	rng := random.New(1, "test")
 	for bits := 1; bits <= 8; bits++ {
 		grow(t, testkit.Rules(random.RulePair(rng, bits)), 14, 2048, 100, 0.01)
@@ -68,6 +69,7 @@ func TestRingsAndLongRows(t *testing.T) {
 }
 
 func TestLongRowsPoolTheirSites(t *testing.T) {
+	testkit.Slow(t)
 	truth := testkit.Rules("110:0.7,111:0.3") // one bit apart: no site has enough data of its own
 	for _, truth.Boundary = range []automaton.Boundary{automaton.Zero, automaton.Frozen} {
 		got, want := grow(t, truth, 300, 1000, dataset.Exact, 1e-6).Model.Bonds(), testkit.Must(mpo.Exact(truth, 300)).Bonds()
@@ -79,6 +81,7 @@ func TestLongRowsPoolTheirSites(t *testing.T) {
 }
 
 func TestSharpeningBeatsLeastSquaresOnSingleSteps(t *testing.T) {
+	testkit.Slow(t)
 	if growth := grow(t, testkit.Rules("52:0.7,175:0.3"), 20, 5000, 1, 0.01); growth.Drift < 0.02 {
 		t.Errorf("drift %v, though sweeps fit this noise", growth.Drift)
 	}

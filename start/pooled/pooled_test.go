@@ -89,6 +89,7 @@ func TestWiderRulesAreFoundAtTheirRadius(t *testing.T) {
 
 // Where an evolution freezes or dies, other families may be all that its rows show. A finding must then say so.
 func TestFamiliesAreNamedWithHonestErrors(t *testing.T) {
+	testkit.Slow(t)
 	rng := random.New(*seed, "families")
 	inside, parameters, trials, named, worst := 0, 0, 60**more, 0, 0.0
 	for trial := range trials {
@@ -221,6 +222,7 @@ func TestASequentialRuleIsPredictedExactly(t *testing.T) {
 }
 
 func TestNoiseInBurstsNeedsHiddenStates(t *testing.T) {
+	testkit.Slow(t)
 	bursts := func(row automaton.Row, rng *rand.Rand) automaton.Row {
 		next, noisy := automaton.Pattern{30}.Step(row, automaton.Periodic), rng.IntN(2) == 0
 		for site := range next {
@@ -236,6 +238,7 @@ func TestNoiseInBurstsNeedsHiddenStates(t *testing.T) {
 }
 
 func TestWhatALawIgnoresIsNamed(t *testing.T) {
+	testkit.Slow(t)
 	rng := random.New(*seed, "doubts")
 	before, turn := automaton.RandomRow(200, rng), 0
 	wide := make([]float64, 512)

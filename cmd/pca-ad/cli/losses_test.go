@@ -14,6 +14,7 @@ func runsOf(t *testing.T, command string) (runs []map[string]any) {
 }
 
 func TestOptimizersWithDifferentLossesShareDataStartAndTarget(t *testing.T) {
+	testkit.Slow(t)
 	t.Chdir(t.TempDir())
 	const problem = " --length 8 --steps 150 --tests 200"
 	const command = "compare --seeds 1 --optimizer sweep --optimizer adam:loss=likelihood -o out" + problem

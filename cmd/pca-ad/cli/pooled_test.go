@@ -70,6 +70,7 @@ func TestGuessesComeWithWarnings(t *testing.T) {
 }
 
 func TestPlainTrainingChoosesItsStart(t *testing.T) {
+	testkit.Slow(t)
 	for flags, want := range map[string]string{
 		"": "pooled", "--rules 90/150": "grown", "--rules 90/150 --length 5": "grown", "--bond 8": "grown", "--steps 1": "grown", "--rules 30:0.7,225:0.3 --per-cell": "pooled",
 	} {
@@ -80,6 +81,7 @@ func TestPlainTrainingChoosesItsStart(t *testing.T) {
 }
 
 func TestEveryOptimizerGoesOnFromThePooledStartAndDropsItsLaw(t *testing.T) {
+	testkit.Slow(t)
 	t.Chdir(t.TempDir())
 	const problem = "train --length 9 --samples 300 --tests 200 --boundary periodic -o m.npz "
 	for _, optimizer := range object(t, "optimizers")["optimizers"].([]any) {
@@ -101,6 +103,7 @@ func TestEveryOptimizerGoesOnFromThePooledStartAndDropsItsLaw(t *testing.T) {
 }
 
 func TestInspectDrawsAnyModel(t *testing.T) {
+	testkit.Slow(t)
 	t.Chdir(t.TempDir())
 	writeEvolution("rows.txt", evolve.DomanyKinzel(0.8, 0.9), 50)
 	exits(t, 0, "train --data rows.txt -o law.npz")

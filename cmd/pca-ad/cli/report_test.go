@@ -47,6 +47,7 @@ func says(t *testing.T, code int, command string, parts ...string) {
 }
 
 func TestReportGivesTheSummaryOfTheCompareThatFilledTheFolder(t *testing.T) {
+	testkit.Slow(t)
 	t.Chdir(t.TempDir())
 	exits(t, 0, "generate --length 6 -o d.csv")
 	for i, flags := range []string{
@@ -70,6 +71,7 @@ func TestReportGivesTheSummaryOfTheCompareThatFilledTheFolder(t *testing.T) {
 }
 
 func TestReportJoinsPicksAndNeverPools(t *testing.T) {
+	testkit.Slow(t)
 	t.Chdir(t.TempDir())
 	exits(t, 0, "compare -o a --optimizer sweep --optimizer lbfgs"+tiny)
 	says(t, 0, "compare -o a --optimizer sweep"+tiny, "2 runs that this report leaves out", "report a")
@@ -97,6 +99,7 @@ func TestReportJoinsPicksAndNeverPools(t *testing.T) {
 }
 
 func TestTheQuickSuiteAndItsScoresFromTheSheet(t *testing.T) {
+	testkit.Slow(t)
 	t.Chdir(t.TempDir())
 	const command = "compare --suite quick --optimizer sweep --optimizer sweep:solve=gradient -o out"
 	fields := object(t, command)
@@ -138,6 +141,7 @@ func TestTheQuickSuiteAndItsScoresFromTheSheet(t *testing.T) {
 }
 
 func TestFreshRunsAndKeptModels(t *testing.T) {
+	testkit.Slow(t)
 	t.Chdir(t.TempDir())
 	const command = "compare -o out --optimizer sweep" + tiny
 	exits(t, 0, command+" --threads 1")
@@ -157,6 +161,7 @@ func TestFreshRunsAndKeptModels(t *testing.T) {
 }
 
 func TestListsOfPenaltiesAndEveryColumnIsDocumented(t *testing.T) {
+	testkit.Slow(t)
 	manual := contents("../../../docs/formats.md")
 	t.Chdir(t.TempDir())
 	fields := object(t, "compare -o out --optimizer adam --ridge 0.001,0.1 --tune --trials 2"+tiny)

@@ -37,6 +37,7 @@ func TestTheClosedFormAndTheFullBonds(t *testing.T) {
 }
 
 func TestDefaultTrainingDoesNotSpoilTheGrownStart(t *testing.T) {
+	testkit.Slow(t)
 	const problem = "train --start grown --rules 52:0.7,175:0.3 --length 14 --samples 2000 --repeats 1"
 	kept, swept := object(t, problem), object(t, problem+" --steps 3")
 	if kept["steps"] != 0.0 || swept["steps"] != 3.0 || kept["epsilon_expected"].(float64) > swept["epsilon_expected"].(float64)/2 {
@@ -87,6 +88,7 @@ func withoutSeconds(history string) (rows [][]string) {
 }
 
 func TestACheckpointResumesBitForBit(t *testing.T) {
+	testkit.Slow(t)
 	for _, optimizer := range []string{
 		"sweep", "sweep:sites=2", "adam:batch=50", "sgd", "lbfgs:store=7", "adam --loss likelihood", "lbfgs --loss likelihood",
 		"riemannian", "jacobi", "sweep:solve=gradient,gauge=false", "soap", "muon:loss=likelihood", "adamw",
@@ -141,6 +143,7 @@ func TestDivergenceIsAResult(t *testing.T) {
 }
 
 func TestCompareWritesItsFieldsAndFiles(t *testing.T) {
+	testkit.Slow(t)
 	t.Chdir(t.TempDir())
 	const command = "compare --length 5,6 --bond 4 --steps 5 --seeds 2 --optimizer sweep --optimizer adam -o out"
 	runs := object(t, command)["runs"].([]any)
