@@ -95,6 +95,7 @@ func TestBadRunsAreRecordedWhileTheRestFinish(t *testing.T) {
 }
 
 func TestAFolderRunsOnlyWhatIsMissing(t *testing.T) {
+	testkit.Slow(t)
 	path := t.TempDir()
 	runner := compare.Runner{Folder: testkit.Must(compare.OpenFolder(path))}
 	expect := func(what string, want int64, change func(*compare.Grid)) {

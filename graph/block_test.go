@@ -17,6 +17,7 @@ import (
 
 // Batches of 40 are too small for blocks, so an epoch of them is an oracle for larger ones.
 func TestBlocksChangeNoLossAndNoGradient(t *testing.T) {
+	testkit.Slow(t)
 	for i, length := range []int{23, 38, 61} {
 		truth := testkit.Rules("18,51,30")
 		truth.PerCell = i == 1
@@ -67,6 +68,7 @@ func TestMeasuresInBlocksOnAModelThatHasLearned(t *testing.T) {
 }
 
 func TestTheLikelihoodInBlocksIsTheSamplersAtAnyScale(t *testing.T) {
+	testkit.Slow(t)
 	data := testkit.Data(testkit.Rules("18,51"), 1201, 1000, 1)
 	for _, scale := range []float64{1, 1e20, 1e-20, 1e200, 1e-200} {
 		model := start.Positive(1201, 2, 1)

@@ -50,6 +50,7 @@ func TestWithAllInputsJacobiIsRiemannian(t *testing.T) {
 }
 
 func TestRiemannianConvergesToTheSweepsLossOnRandomMixtures(t *testing.T) {
+	testkit.Slow(t)
 	rng := random.New(7, "test")
 	for range 4 {
 		rules := rng.Perm(256)
@@ -63,6 +64,7 @@ func TestRiemannianConvergesToTheSweepsLossOnRandomMixtures(t *testing.T) {
 
 // At this length the first steps gain too little for the loss to show, and one rule wins them all.
 func TestRevivalFindsTheLostRuleOfALongRow(t *testing.T) {
+	testkit.Slow(t)
 	truth := testkit.Rules("112:0.7,179:0.3")
 	problem := optimizers.Problem{Data: testkit.Data(truth, 40, 3000, dataset.Exact), Ridge: 0.0005}
 	for spec, learns := range map[string]bool{"riemannian": true, "riemannian:revive=false": false} {

@@ -107,6 +107,7 @@ func TestUserTextStaysText(t *testing.T) {
 }
 
 func TestHeldOutLossTakesThePlaceOfEpsilon(t *testing.T) {
+	testkit.Slow(t)
 	small := compare.Grid{Optimizers: []string{"adam"}, Starts: []string{"positive"}, Bonds: []int{2}, Seeds: 2, Budget: optimizers.Budget{Steps: 20}}
 	observed, noisy := small, small
 	observed.Data, observed.DataName = testkit.Data(testkit.Rules("51"), 6, 64, 1), "pairs.csv"

@@ -35,6 +35,7 @@ func TestScriptKeepsPathsAsText(t *testing.T) {
 }
 
 func TestRequest(t *testing.T) {
+	testkit.Slow(t)
 	for _, c := range []struct {
 		name, config, memory string
 		cluster              Cluster

@@ -110,7 +110,7 @@ func Check(t *testing.T, property func(*rapid.T)) {
 	rapid.Check(t, property)
 }
 
-// Slow skips a test that takes a second or more under -short.
+// Slow skips a test that takes half a second or more under -short.
 func Slow(t *testing.T) {
 	if testing.Short() {
 		t.Skip("slow")

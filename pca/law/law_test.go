@@ -115,6 +115,7 @@ func TestArraysStepperAndDrawsAgreeWithEnumeration(t *testing.T) {
 }
 
 func TestLongArraysMeasureAsTheLawDoes(t *testing.T) {
+	testkit.Slow(t)
 	rng := random.New(3, "laws")
 	for range 25 {
 		l, length := randomLaw(rng), []int{12, 45, 70}[rng.IntN(3)]

@@ -88,6 +88,7 @@ func TestInspectNamesRandomMixtures(t *testing.T) {
 }
 
 func TestInspectTellsCellsFromRows(t *testing.T) {
+	testkit.Slow(t)
 	truth := testkit.Rules("30:0.75,225:0.25")
 	for _, truth.PerCell = range []bool{false, true} {
 		found := inspect(truth, 40)

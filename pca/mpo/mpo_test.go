@@ -27,6 +27,7 @@ func ExampleExact() {
 var boundaries = []automaton.Boundary{automaton.Zero, automaton.Periodic, automaton.Frozen}
 
 func TestExactEqualsTheGenerator(t *testing.T) {
+	testkit.Slow(t)
 	truths := []automaton.Automaton{testkit.Rules("18:0.8,30:0.1,90/150:0.1"), testkit.Rules("30:0.75,225/7:0.25")}
 	truths[1].PerCell = true
 	for rule := range 256 {

@@ -60,6 +60,7 @@ func TestGapsInThinDataAreFilled(t *testing.T) {
 }
 
 func TestRingsAndLongRows(t *testing.T) {
+	testkit.Slow(t)
 	truth := testkit.Rules("18:0.7,51:0.3")
 	grow(t, truth, 1000, 1000, dataset.Exact, 0.002)
 	truth.Boundary = automaton.Periodic
@@ -97,6 +98,7 @@ func TestACancelledSearchHasOfferedAWholeModel(t *testing.T) {
 }
 
 func TestFewVeryLongRowsGiveAFiniteModel(t *testing.T) {
+	testkit.Slow(t)
 	growth := testkit.Must(grown.New(t.Context(), testkit.Data(testkit.Rules("30:0.6,110:0.4"), 1500, 3, 1), 1, 1, nil))
 	if !growth.Model.Finite() || growth.Settled() == "" || !strings.Contains(growth.Note(), "has not learned") {
 		t.Errorf("finite: %v; %s", growth.Model.Finite(), growth.Note())

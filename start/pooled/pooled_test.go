@@ -171,6 +171,7 @@ func TestMixturesReachTheCountedShares(t *testing.T) {
 }
 
 func TestHoppingConservesParticlesAndGivesTheExactFlow(t *testing.T) {
+	testkit.Slow(t)
 	rng := random.New(*seed, "hopping")
 	for _, leftwards := range []bool{false, true} {
 		chance := 0.3 + 0.6*rng.Float64()
@@ -204,6 +205,7 @@ func TestHoppingConservesParticlesAndGivesTheExactFlow(t *testing.T) {
 }
 
 func TestASequentialRuleIsPredictedExactly(t *testing.T) {
+	testkit.Slow(t)
 	rng := random.New(*seed, "sequential")
 	for trial := range 40 * *more {
 		rule := automaton.Rule(rng.IntN(256))

@@ -61,6 +61,7 @@ func TestErrorsNameTheCauseInALine(t *testing.T) {
 }
 
 func TestEveryCommandWorksOnOneAndTwoCells(t *testing.T) {
+	testkit.Slow(t)
 	t.Chdir(t.TempDir())
 	for length, input := range map[string]string{"1": "0", "2": "01"} {
 		flipped := strings.NewReplacer("0", "1", "1", "0").Replace(input)
@@ -129,6 +130,7 @@ func TestOptimizersMayBeListedWithCommas(t *testing.T) {
 }
 
 func TestTablesFitANarrowTerminalAndLoseNothing(t *testing.T) {
+	testkit.Slow(t)
 	for _, grid := range []string{"--length 6", "--length 4,5,6 --bond 2,3,4 --rules 18:0.5,30:0.3,110:0.2 --rules 30 --boundary periodic --optimizer sweep"} {
 		t.Setenv("COLUMNS", "")
 		wide, _ := exits(t, 0, "compare --steps 2 --seeds 1 --tests 20 "+grid)

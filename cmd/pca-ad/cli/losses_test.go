@@ -3,6 +3,8 @@ package cli_test
 import (
 	"strings"
 	"testing"
+
+	"github.com/pca-ad/pca-ad/internal/testkit"
 )
 
 func runsOf(t *testing.T, command string) (runs []map[string]any) {

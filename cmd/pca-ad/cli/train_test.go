@@ -46,6 +46,7 @@ func TestDefaultTrainingDoesNotSpoilTheGrownStart(t *testing.T) {
 }
 
 func TestGradientMethodsKeepTheGrownStart(t *testing.T) {
+	testkit.Slow(t)
 	const problem = " --rules 18:0.9,30:0.1 --length 12 --samples 1000 --repeats exact --start grown --steps 30 --optimizer "
 	for _, name := range []string{"adam", "sgd"} {
 		trained := object(t, "train"+problem+name)
