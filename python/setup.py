@@ -35,7 +35,8 @@ class BuildWithCommand(build_py):
     def run(self) -> None:
         shutil.rmtree(Path(self.build_lib, "pca_ad"), ignore_errors=True)  # it may hold another platform's
         super().run()
-        go("build", "-trimpath", "-ldflags=-s -w", "-o", f"{Path(self.build_lib).resolve()}/pca_ad/bin/", "./cmd/pca-ad")
+        folder = f"{Path(self.build_lib).resolve()}/pca_ad/bin/"
+        go("build", "-trimpath", "-buildvcs=auto", "-ldflags=-s -w", "-o", folder, "./cmd/pca-ad")
 
 
 class PlatformDistribution(Distribution):

@@ -41,6 +41,9 @@ var version = sync.OnceValue(func() string {
 			version += " with changes"
 		}
 	}
+	if version == Release {
+		return Release + ", commit unknown" // as after go run, or outside git
+	}
 	return version
 })
 

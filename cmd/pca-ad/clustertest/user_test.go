@@ -24,6 +24,7 @@ const patience = time.Minute
 type user struct {
 	*testing.T
 	home, folder, name string
+	dir                string // in which commands run, if not the package's
 	program, env       []string
 }
 
@@ -91,7 +92,7 @@ func (u *user) start(args ...string) call {
 	cmd := exec.CommandContext(ctx, u.program[0], slices.Concat(u.program[1:], args)...)
 	stdout, stderr := testkit.Must(os.CreateTemp(u.home, "stdout")), testkit.Must(os.CreateTemp(u.home, "stderr"))
 	u.Cleanup(func() { _, _ = stdout.Close(), stderr.Close() })
-	cmd.Dir, cmd.Env, cmd.Stdout, cmd.Stderr = u.home, u.env, stdout, stderr
+	cmd.Dir, cmd.Env, cmd.Stdout, cmd.Stderr = u.dir, u.env, stdout, stderr
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	if err := cmd.Start(); err != nil {
 		u.Fatal(err)
