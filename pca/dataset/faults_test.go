@@ -120,6 +120,7 @@ func TestRefusalsNameTheCauseAndAllocateLittle(t *testing.T) {
 		{picture([]string{"01", "12"}, 1, color.White, color.Black, color.Gray{Y: 99}), "row 2: pixel 2 has a third colour"},
 		{claimedPNG(1000000), "limits"},
 		{claimedPNG(10000), "cut off"},
+		{claimedPNG(2000) + strings.Repeat("\x00", 1000), "cut off"}, // long enough only at one bit to a pixel
 		{"P4 10000 10000\n\x00", "cut off"},
 		{"P1 2 2 0110 1", "does not match"},
 		{"P5 2 2 255\n", "PGM"},

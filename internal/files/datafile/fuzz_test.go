@@ -18,12 +18,14 @@ import (
 // short error.
 func fuzz(f *testing.F, seeds ...string) {
 	for _, seed := range seeds {
-		f.Add([]byte(seed), false)
-		f.Add([]byte(seed), true)
+		for time := range Times {
+			f.Add([]byte(seed), false, uint8(time))
+			f.Add([]byte(seed), true, uint8(time))
+		}
 	}
-	f.Fuzz(func(t *testing.T, file []byte, trajectory bool) {
+	f.Fuzz(func(t *testing.T, file []byte, trajectory bool, time uint8) {
 		steps := 0
-		report, err := Read(bytes.NewReader(file), Options{Trajectory: trajectory, Invert: trajectory, Time: Times[len(file)%8%5%4]}, func(input, output []uint8, weight float64) error {
+		report, err := Read(bytes.NewReader(file), Options{Trajectory: trajectory, Invert: trajectory, Time: Times[int(time)%len(Times)]}, func(input, output []uint8, weight float64) error {
 			if len(input) == 0 || len(input) != len(output) || slices.Max(input) > 1 || slices.Max(output) > 1 ||
 				!(weight >= 0) || math.IsInf(weight, 0) {
 				t.Fatalf("visited %v, %v, %v", input, output, weight)

@@ -20,7 +20,7 @@ type codec struct {
 	name   string
 	config func(io.Reader) (image.Config, error)
 	decode func(io.Reader) (image.Image, error)
-	// density bounds the pixels that one byte of a file can hold.
+	// density bounds the pixels that one byte of a file can hold. For PNG they are pixels of one bit.
 	density int64
 	lossy   bool
 }
@@ -59,7 +59,12 @@ func (r *reader) readEncoded(source io.Reader, c codec) error {
 		return err
 	}
 	// A decoder allocates the whole picture first, so a file too short to fill it stops here.
-	if int64(config.Width)*int64(config.Height) > c.density*int64(file.Len()) {
+	density := c.density
+	if c.name == "PNG" {
+		const bitDepthAt = 24
+		density /= int64(max(1, file.Bytes()[bitDepthAt]))
+	}
+	if int64(config.Width)*int64(config.Height) > density*int64(file.Len()) {
 		return damaged(io.ErrUnexpectedEOF)
 	}
 	rest := bytes.NewReader(file.Bytes())
