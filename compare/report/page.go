@@ -38,7 +38,8 @@ func newPages(results *compare.Results, c catalogue) map[string]*page.Page {
 		return pages
 	}
 	drawn := newPainter(results, c)
-	notes := append([]string{keyOf(results)}, omissions(results, len(c.cases))...)
+	key := keyOf(results)
+	notes := append([]string{key}, omissions(results, len(c.cases))...)
 	if len(c.cases) == 1 {
 		main.Sections = []page.Section{{Tables: []page.Table{c.captionedSpeed(0)}, Notes: notes}, drawn.details(results, 0, "How the runs went", "")}
 		return pages
@@ -65,7 +66,7 @@ func newPages(results *compare.Results, c catalogue) map[string]*page.Page {
 		list.Tables[0].Links = append(list.Tables[0].Links, folder+"/report.html")
 		pages[folder] = &page.Page{
 			Title: main.Title, Up: "../../report.html", Lead: compare.Finding(summaries), Command: main.Command, Machines: main.Machines,
-			Sections: []page.Section{{Tables: []page.Table{c.captionedSpeed(i)}, Notes: []string{keyOf(results)}}, drawn.details(results, i, "How the runs went", "")},
+			Sections: []page.Section{{Tables: []page.Table{c.captionedSpeed(i)}, Notes: []string{key}}, drawn.details(results, i, "How the runs went", "")},
 		}
 	}
 	return pages

@@ -88,7 +88,7 @@ func speedTable(summaries []compare.Summary) page.Table {
 			s.Optimizer, fmt.Sprintf("%d of %d", s.Reached, s.Runs), seconds, steps, passes, ratioText(s, summaries),
 		})
 	}
-	if slices.ContainsFunc(summaries, func(s compare.Summary) bool { return s.Exchange != nil }) {
+	if anyExchange(summaries) {
 		const beside = 3 // the seconds
 		table.Head = slices.Insert(table.Head, beside, "exchange (share)")
 		for i, s := range summaries {
@@ -105,9 +105,13 @@ func exchangeText(e *compare.Exchange) string {
 	return fmt.Sprintf("%s ms (%.0f%%)", page.Number(1000*e.Seconds, 2), 100*e.Share)
 }
 
+func anyExchange(summaries []compare.Summary) bool {
+	return slices.ContainsFunc(summaries, func(s compare.Summary) bool { return s.Exchange != nil })
+}
+
 // keyOf explains the tables of the results.
 func keyOf(results *compare.Results) string {
-	if slices.ContainsFunc(results.Summary, func(s compare.Summary) bool { return s.Exchange != nil }) {
+	if anyExchange(results.Summary) {
 		return tableKey + " An exchange takes the parameters to a plug-in and back, and the share is that of its seconds which they take."
 	}
 	return tableKey

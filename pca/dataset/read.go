@@ -51,9 +51,10 @@ func (o ReadOptions) form() datafile.Options {
 // docs/formats.md lists the forms and the limits. Files are streamed where their form allows,
 // so memory grows with the distinct pairs only.
 func Read(paths []string, options ReadOptions) (*Dataset, Summary, error) {
+	if err := options.Check(); err != nil {
+		return nil, Summary{}, err
+	}
 	switch stdin := slices.Index(paths, "-"); {
-	case options.Check() != nil:
-		return nil, Summary{}, options.Check()
 	case len(paths) == 0:
 		return nil, Summary{}, errors.New("no data file is given")
 	case options.Window < 0 || options.Window > automaton.MaxLength:

@@ -88,6 +88,8 @@ func field(fields [][]byte, column int) []byte {
 	return fields[column]
 }
 
+var insideQuotes = strings.NewReplacer(`"`, `""`, "\r", " ", "\n", " ")
+
 // joinFields writes a line that split reads back, with commas.
 func joinFields(fields []string) (line []byte) {
 	for i, text := range fields {
@@ -95,7 +97,7 @@ func joinFields(fields []string) (line []byte) {
 			line = append(line, ',')
 		}
 		if strings.ContainsAny(text, ",;\"\t\r\n") {
-			text = `"` + strings.NewReplacer(`"`, `""`, "\r", " ", "\n", " ").Replace(text) + `"`
+			text = `"` + insideQuotes.Replace(text) + `"`
 		}
 		line = append(line, text...)
 	}

@@ -11,19 +11,17 @@ func findGrid(p raster) (cells lattice, found bool) {
 	if p.lossy {
 		tolerance = 0x3800
 	}
-	// A line's colour is that of its first pixel. It is nil if the line has others too.
-	lines := func(count, length int, at func(line, along int) shade) []*shade {
-		colours := make([]*shade, count)
-		for line := range colours {
+	// lines says of each line whether it has one colour all along.
+	lines := func(count, length int, at func(line, along int) shade) []bool {
+		plain := make([]bool, count)
+		for line := range plain {
 			first, along := at(line, 0), 1
 			for along < length && at(line, along).distance(first) <= tolerance {
 				along++
 			}
-			if along == length {
-				colours[line] = &first
-			}
+			plain[line] = along == length
 		}
-		return colours
+		return plain
 	}
 	columns := lines(p.size.X, p.size.Y, func(x, y int) shade { return shadeOf(p.at(x, y)) })
 	rows := lines(p.size.Y, p.size.X, func(y, x int) shade { return shadeOf(p.at(x, y)) })
@@ -35,13 +33,13 @@ func findGrid(p raster) (cells lattice, found bool) {
 
 // between returns the centres and the size of the cells between lines, or nil if those are no grid.
 // Where the grid has a cell's colour, a whole line of such cells hides in it.
-func between(lines []*shade) (centres []int, size float64) {
+func between(lines []bool) (centres []int, size float64) {
 	var starts, sizes, steps []int
 	for place, line := range lines {
-		if line == nil && (place == 0 || lines[place-1] != nil) {
+		if !line && (place == 0 || lines[place-1]) {
 			starts, sizes = append(starts, place), append(sizes, 0)
 		}
-		if line == nil {
+		if !line {
 			sizes[len(sizes)-1]++
 		}
 	}

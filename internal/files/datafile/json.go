@@ -62,7 +62,7 @@ func (r *reader) records(decoder *json.Decoder) iter.Seq2[object, error] {
 		for {
 			var value json.RawMessage
 			err := decoder.Decode(&value)
-			if rest, _ := io.ReadAll(io.LimitReader(decoder.Buffered(), 16)); err == io.EOF || err != nil && string(bytes.TrimSpace(rest)) == "```" {
+			if err == io.EOF || err != nil && atFence(decoder) {
 				return
 			} else if errors.Is(err, io.ErrUnexpectedEOF) {
 				err = errors.New("the JSON ends too soon: it is cut off")
@@ -84,6 +84,12 @@ func (r *reader) records(decoder *json.Decoder) iter.Seq2[object, error] {
 			}
 		}
 	}
+}
+
+// atFence says whether a decoder stands before the fence that closes a block of code.
+func atFence(decoder *json.Decoder) bool {
+	rest, _ := io.ReadAll(io.LimitReader(decoder.Buffered(), 16))
+	return string(bytes.TrimSpace(rest)) == "```"
 }
 
 // unpack returns the records in a value.

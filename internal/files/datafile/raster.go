@@ -111,9 +111,11 @@ func (r *reader) findCells(p raster) (lattice, error) {
 			r.warn("the picture is enlarged unevenly, and is read as %d x %d cells: if that is wrong, give --cells COLUMNSxROWS", count.X, count.Y)
 		}
 		return even(p.size, count), nil
-	case !crisp && colours.check(p, pixels) != nil:
-		return pixels, colours.check(p, pixels)
-	case crisp && across.coarserThan(square) != down.coarserThan(square):
+	case !crisp:
+		if err := colours.check(p, pixels); err != nil {
+			return pixels, err
+		}
+	case across.coarserThan(square) != down.coarserThan(square):
 		r.warn("the picture seems to be enlarged unevenly, and may be misread: %s", pictureAdvice)
 		return even(p.size, p.size.Div(square)), nil
 	}
